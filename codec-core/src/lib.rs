@@ -1,0 +1,29 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![forbid(unsafe_code)]
+#![cfg_attr(not(test), deny(clippy::arithmetic_side_effects, clippy::indexing_slicing))]
+#![cfg_attr(not(test), deny(clippy::expect_used, clippy::panic, clippy::unwrap_used))]
+
+// The `Arbitrary` derive names `std`.
+#[cfg(feature = "arbitrary")]
+extern crate std;
+
+mod decimal;
+mod deframer;
+mod error;
+mod exchange;
+mod outcome;
+mod tables;
+mod time;
+
+#[doc(hidden)]
+pub mod grammar;
+#[doc(hidden)]
+pub mod writer;
+
+pub use decimal::Decimal;
+pub use deframer::{Deframer, Event, Framing, Scan};
+pub use error::{Error, Kind, Notation};
+pub use exchange::{Direction, Exchange, Step};
+pub use outcome::Outcome;
+pub use time::{Duration, Instant};

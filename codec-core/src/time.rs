@@ -1,0 +1,89 @@
+//! Time as the caller reports it. Microseconds in integers keep the arithmetic cheap on small cores.
+
+use core::ops::Add;
+
+/// A reading of the caller's monotonic clock. Where it starts does not matter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Instant(u64);
+
+impl Instant {
+    /// The start of the clock.
+    pub const ZERO: Self = Self(0);
+    /// The deadline of something that only waits for input.
+    pub const NEVER: Self = Self(u64::MAX);
+
+    /// So many microseconds after the start of the clock.
+    pub const fn from_micros(micros: u64) -> Self {
+        Self(micros)
+    }
+
+    /// So many milliseconds after the start of the clock.
+    pub const fn from_millis(millis: u64) -> Self {
+        Self(millis.saturating_mul(1000))
+    }
+
+    /// Microseconds since the start of the clock.
+    pub const fn as_micros(self) -> u64 {
+        self.0
+    }
+
+    /// The time since `earlier`: zero if that is later, and at most [`Duration::MAX`].
+    #[inline]
+    pub fn since(self, earlier: Self) -> Duration {
+        u32::try_from(self.0.saturating_sub(earlier.0)).map_or(Duration::MAX, Duration)
+    }
+}
+
+impl Add<Duration> for Instant {
+    type Output = Self;
+
+    /// Stops at [`Instant::NEVER`].
+    #[inline]
+    fn add(self, duration: Duration) -> Self {
+        Self(self.0.saturating_add(duration.0.into()))
+    }
+}
+
+/// A span of up to 71 minutes. Arithmetic on it stops at [`Duration::MAX`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Duration(u32);
+
+impl Duration {
+    /// No time.
+    pub const ZERO: Self = Self(0);
+    /// The longest span.
+    pub const MAX: Self = Self(u32::MAX);
+
+    /// So many microseconds.
+    pub const fn from_micros(micros: u32) -> Self {
+        Self(micros)
+    }
+
+    /// So many milliseconds.
+    pub const fn from_millis(millis: u32) -> Self {
+        Self(millis.saturating_mul(1000))
+    }
+
+    /// The span in microseconds.
+    pub const fn as_micros(self) -> u32 {
+        self.0
+    }
+
+    /// The span `count` times over.
+    #[must_use]
+    pub const fn times(self, count: u32) -> Self {
+        Self(self.0.saturating_mul(count))
+    }
+}
+
+impl From<Duration> for core::time::Duration {
+    fn from(duration: Duration) -> Self {
+        Self::from_micros(duration.0.into())
+    }
+}

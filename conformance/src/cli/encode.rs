@@ -1,0 +1,130 @@
+//! `gaswire encode`
+
+use std::io::{self, BufRead, Read, Write};
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+use super::{Status, protocol_parser};
+use crate::{
+    dissect::{Protocol, Words},
+    record::{Kind, Record, hex_text},
+};
+
+const LONGEST_LINE: u64 = 1 << 20;
+
+const EXAMPLES: &str = "\
+Examples:
+  gaswire encode -p mks-g --address 1 set setpoint 50
+  gaswire encode -p uii485 --address 0x21 --raw get flow > /dev/ttyUSB0
+  gaswire decode -p mks-g --format json bench.log | gaswire encode -p mks-g --json
+
+Without words, it prints examples for the protocol.";
+
+/// Turn a request in words, or JSON records, into bytes
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+pub struct Arguments {
+    /// The protocol
+    #[arg(short, long, value_parser = protocol_parser())]
+    protocol: &'static Protocol,
+    /// The device's address, unit or MAC
+    #[arg(long, value_name = "N", value_parser = Words::integer::<u8>)]
+    address: Option<u8>,
+    /// The instrument whose names the words use
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// Permit a request that changes calibration or factory data
+    #[arg(long)]
+    allow_calibration: bool,
+    /// Read one record a line from standard input
+    #[arg(long, conflicts_with_all = ["words", "address", "device"])]
+    json: bool,
+    /// Write the bytes themselves, not a line of hex for each frame
+    #[arg(long)]
+    raw: bool,
+    /// The request, such as `get flow` or `set setpoint 50`
+    words: Vec<String>,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Status> {
+        let protocol = self.protocol;
+        ensure!(
+            !self.raw || protocol.medium.is_stream(),
+            "{} is not a byte stream, so it has no --raw",
+            protocol.name
+        );
+        if self.json {
+            return self.records();
+        }
+        let device = self.device.as_deref();
+        device.map_or(Ok(()), |device| protocol.check_device(device))?;
+        let words = self.words.iter().map(String::as_str).collect();
+        let words = Words {
+            address: self.address,
+            device,
+            allow_calibration: self.allow_calibration,
+            words,
+        };
+        let composed = if self.words.is_empty() {
+            Err(anyhow!("say what to encode"))
+        } else {
+            (protocol.compose)(&words)
+        };
+        let frames = composed.map_err(|error| {
+            let example = |words| format!("\n  gaswire encode -p {} {words}", protocol.name);
+            anyhow!(
+                "{error:#}\nFor example:{}",
+                protocol.examples.iter().map(example).collect::<String>()
+            )
+        })?;
+        for frame in frames {
+            self.write(&frame.bytes, &frame.to_string())?;
+        }
+        Ok(Status::Fine)
+    }
+
+    fn records(&self) -> Result<Status> {
+        let mut input = io::stdin().lock();
+        for number in 1.. {
+            let mut line = String::new();
+            let place = || format!("line {number}");
+            if (&mut input).take(LONGEST_LINE).read_line(&mut line).with_context(place)? == 0 {
+                break;
+            }
+            ensure!(
+                (line.len() as u64) < LONGEST_LINE,
+                "line {number} is longer than the limit of 1 MiB"
+            );
+            let line = line.trim_start_matches('\u{FEFF}').trim();
+            if !line.is_empty() {
+                let bytes = self.record(line).with_context(place)?;
+                self.write(&bytes, &hex_text::format(&bytes))?;
+            }
+        }
+        Ok(Status::Fine)
+    }
+
+    fn record(&self, json: &str) -> Result<Vec<u8>> {
+        let record: Record = serde_json::from_str(json)?;
+        let (named, chosen) = (&record.protocol, self.protocol.name);
+        ensure!(named.is_empty() || named == chosen, "the record is of {named}, not of {chosen}");
+        match record.kind {
+            Kind::Frame => (self.protocol.encode)(&record),
+            // What is no frame has only its bytes, and a replayed capture should keep them.
+            other => record
+                .bytes
+                .ok_or_else(|| anyhow!("a record of kind {} needs its `bytes`", other.name())),
+        }
+    }
+
+    fn write(&self, bytes: &[u8], hex: &str) -> io::Result<()> {
+        let mut out = io::stdout();
+        if self.raw {
+            out.write_all(bytes)?
+        } else {
+            writeln!(out, "{hex}")?
+        }
+        out.flush()
+    }
+}

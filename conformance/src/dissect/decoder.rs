@@ -1,0 +1,106 @@
+//! Runs a dissector, and gives each record its place in the capture.
+
+use std::collections::VecDeque;
+
+use anyhow::{Result, ensure};
+use codec_core::Direction;
+
+use super::{Chunk, Device, Dissector, Protocol, Sink};
+use crate::record::{Kind, Record};
+
+/// Longer noise is cut into several records, so that memory stays bounded.
+const LONGEST_NOISE: usize = 4096;
+
+pub struct Decoder {
+    dissector: Box<dyn Dissector>,
+    from: Option<Direction>,
+    places: Places,
+}
+
+struct Places {
+    protocol: &'static Protocol,
+    fed: u64,
+    reported: u64,
+    /// Where the chunks start whose bytes are not all reported yet.
+    marks: VecDeque<Mark>,
+    noise: Option<Record>,
+}
+
+struct Mark {
+    offset: u64,
+    time: Option<f64>,
+    line: Option<u64>,
+}
+
+impl Decoder {
+    pub fn new(protocol: &'static Protocol, devices: &[Device]) -> Result<Self> {
+        for device in devices {
+            protocol.check_device(&device.name)?;
+        }
+        let places = Places { protocol, fed: 0, reported: 0, marks: VecDeque::new(), noise: None };
+        Ok(Self { dissector: (protocol.dissector)(devices), from: None, places })
+    }
+
+    pub fn feed(&mut self, chunk: &Chunk<'_>, sink: Sink<'_>) {
+        let is_stream = self.places.protocol.medium.is_stream();
+        if is_stream && chunk.data.is_empty() {
+            return;
+        }
+        if std::mem::replace(&mut self.from, chunk.from) != chunk.from {
+            self.flush(sink);
+        }
+        let Self { dissector, places, .. } = self;
+        places.marks.push_back(Mark { offset: places.fed, time: chunk.time, line: chunk.line });
+        places.fed += chunk.data.len() as u64;
+        dissector.feed(chunk, &mut |record| places.report(record, sink));
+    }
+
+    /// Reports all that is held. Call it at the end of the input; more may still be fed after it.
+    pub fn flush(&mut self, sink: Sink<'_>) {
+        let Self { dissector, places, .. } = self;
+        dissector.flush(&mut |record| places.report(record, sink));
+        places.noise.take().into_iter().for_each(sink);
+    }
+}
+
+impl Places {
+    fn report(&mut self, mut record: Record, sink: Sink<'_>) {
+        while self.marks.get(1).is_some_and(|next| next.offset <= self.reported) {
+            self.marks.pop_front();
+        }
+        if let Some(mark) = self.marks.front() {
+            (record.time, record.line) = (mark.time, mark.line);
+        }
+        record.protocol = self.protocol.name.into();
+        if !self.protocol.medium.is_stream() {
+            self.reported = self.fed;
+            return sink(record);
+        }
+        record.offset = Some(self.reported);
+        self.reported += record.data().len() as u64;
+
+        let is_noise = record.kind == Kind::Skipped && record.notes.is_empty();
+        match &mut self.noise {
+            Some(noise) if is_noise && noise.data().len() < LONGEST_NOISE => {
+                noise.bytes.get_or_insert_default().extend(record.data());
+            }
+            noise => {
+                noise.take().into_iter().for_each(&mut *sink);
+                if is_noise { *noise = Some(record) } else { sink(record) }
+            }
+        }
+    }
+}
+
+impl Protocol {
+    pub fn check_device(&self, name: &str) -> Result<()> {
+        ensure!(!self.devices.is_empty(), "{} takes no --device", self.name);
+        let known = self.devices.join(", ");
+        ensure!(
+            self.devices.contains(&name),
+            "{} has no device {name:?}; it has {known}",
+            self.name
+        );
+        Ok(())
+    }
+}

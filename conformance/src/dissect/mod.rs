@@ -1,0 +1,112 @@
+//! What a protocol must provide for `decode`, `encode`, `list` and `check` to work with it.
+
+mod decoder;
+mod stream;
+mod words;
+
+use std::str::FromStr;
+
+use anyhow::{Context, Result};
+use codec_core::{Direction, Kind};
+pub use decoder::Decoder;
+pub use stream::{Meaning, Stream};
+pub use words::Words;
+
+use crate::{print::Table, record::Record, suite::Traffic};
+
+/// One line of the registry.
+pub struct Protocol {
+    /// The name after `-p`, and of the folder of vectors.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub medium: Medium,
+    /// What `--device` may name.
+    pub devices: &'static [&'static str],
+    /// Every code that an invalid record can have. Each must have a vector.
+    pub error_codes: fn() -> Vec<&'static str>,
+    pub dissector: fn(&[Device]) -> Box<dyn Dissector>,
+    /// The bytes of a frame record, made from its `from`, `frame` and `message`.
+    pub encode: fn(&Record) -> Result<Vec<u8>>,
+    /// The frames of a request as a person would type it.
+    pub compose: fn(&Words<'_>) -> Result<Vec<Traffic>>,
+    /// Command lines for `compose`, after `gaswire encode -p NAME`. A test runs each.
+    pub examples: &'static [&'static str],
+    /// What `gaswire list` prints, for the given device.
+    pub catalogue: fn(Option<&str>) -> Vec<Table>,
+}
+
+/// How a protocol's traffic is cut, and so how a capture of it is read and shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    /// A stream of bytes.
+    Binary,
+    /// A stream of characters whose frames end in `line_end`, if that is not empty.
+    Text { line_end: &'static [u8] },
+    /// CAN frames: one a chunk.
+    Can,
+    /// Payloads that a fieldbus stack hands over: one a chunk.
+    Payloads,
+}
+
+impl Medium {
+    pub fn is_stream(self) -> bool {
+        matches!(self, Self::Binary | Self::Text { .. })
+    }
+}
+
+/// A piece of a capture.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Chunk<'a> {
+    pub data: &'a [u8],
+    /// With SocketCAN's flags for extended, remote and error frames in the top three bits.
+    pub can_id: Option<u32>,
+    /// Who sent it, if the capture or the user says so.
+    pub from: Option<Direction>,
+    pub time: Option<f64>,
+    pub line: Option<u64>,
+}
+
+pub type Sink<'a> = &'a mut dyn FnMut(Record);
+
+/// Follows one line or bus. Every byte that it is fed goes into exactly one record, in order.
+///
+/// The [`Decoder`] fills in `protocol`, `offset`, `time` and `line`, and joins runs of noise.
+pub trait Dissector {
+    fn feed(&mut self, chunk: &Chunk<'_>, sink: Sink<'_>);
+
+    /// No more bytes will join those held: the input has ended, or the other side speaks.
+    fn flush(&mut self, _sink: Sink<'_>) {}
+}
+
+/// An instrument that is known to be there: `NAME` for every address, or `NAME@ADDRESS`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Device {
+    pub name: String,
+    pub address: Option<u8>,
+}
+
+impl FromStr for Device {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, address) = text.split_once('@').map_or((text, None), |(n, a)| (n, Some(a)));
+        let address = address.map(words::integer).transpose().context("in the device's address")?;
+        Ok(Self { name: name.to_ascii_lowercase(), address })
+    }
+}
+
+/// For [`Protocol::error_codes`].
+pub fn wire_codes<K: Kind>() -> Vec<&'static str> {
+    K::WIRE.iter().map(|kind| kind.code()).collect()
+}
+
+/// Runs a codec's encoder on a buffer of `max_len`.
+pub fn encoded<K: Kind + Send + Sync>(
+    max_len: usize,
+    encode: impl FnOnce(&mut [u8]) -> Result<usize, codec_core::Error<K>>,
+) -> Result<Vec<u8>> {
+    let mut buffer = vec![0; max_len];
+    let len = encode(&mut buffer)?;
+    buffer.truncate(len);
+    Ok(buffer)
+}

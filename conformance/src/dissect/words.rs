@@ -1,0 +1,40 @@
+//! A request as a person types it after `gaswire encode`.
+
+use anyhow::{Result, anyhow};
+
+#[derive(Debug, Default)]
+pub struct Words<'a> {
+    pub address: Option<u8>,
+    pub device: Option<&'a str>,
+    /// Without it, a request that changes calibration or factory data is refused.
+    pub allow_calibration: bool,
+    /// By convention `get NAME`, `set NAME VALUE...`, or a protocol's own verb.
+    pub words: Vec<&'a str>,
+}
+
+impl Words<'_> {
+    /// There is no default: a request to the wrong instrument moves the wrong valve.
+    pub fn address(&self) -> Result<u8> {
+        self.address.ok_or_else(|| anyhow!("say which device the request is for with --address"))
+    }
+
+    /// A decimal or `0x` number that fits `T`.
+    pub fn integer<T: TryFrom<i64>>(word: &str) -> Result<T> {
+        integer(word)
+    }
+
+    /// Whether `word` is `name`, whatever the case and the separators.
+    pub fn names(word: &str, name: &str) -> bool {
+        let letters = |text: &str| text.replace([' ', '-', '_'], "").to_lowercase();
+        letters(word) == letters(name)
+    }
+}
+
+pub fn integer<T: TryFrom<i64>>(word: &str) -> Result<T> {
+    let parsed = match word.strip_prefix("0x").or_else(|| word.strip_prefix("0X")) {
+        Some(digits) => i64::from_str_radix(digits, 16),
+        None => word.parse(),
+    };
+    let number = parsed.map_err(|_| anyhow!("{word:?} is not a whole number"))?;
+    T::try_from(number).map_err(|_| anyhow!("{word} is out of range"))
+}

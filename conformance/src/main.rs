@@ -1,0 +1,5 @@
+//! The `gaswire` command.
+
+fn main() -> std::process::ExitCode {
+    gaswire_conformance::cli::main()
+}

@@ -1,0 +1,115 @@
+//! What must hold for any input to any protocol. The property tests and the fuzz targets share it.
+//! Each function panics where its property does not hold.
+
+use crate::{
+    dissect::{Chunk, Medium},
+    print::TextPrinter,
+    protocols::{self, PROTOCOLS},
+    record::{Kind, Record},
+    suite::{DecodeRequest, Implementation, Reference, Traffic, Vector, primed},
+};
+
+pub fn protocol_names() -> Vec<&'static str> {
+    PROTOCOLS.iter().map(|protocol| protocol.name).collect()
+}
+
+pub fn is_stream(protocol: &str) -> bool {
+    protocols::find(protocol).unwrap().medium.is_stream()
+}
+
+pub fn traffic(from: Option<crate::Direction>, can_id: Option<u32>, bytes: &[u8]) -> Traffic {
+    Traffic { from, can_id, bytes: bytes.to_vec() }
+}
+
+/// The vector's earlier traffic, then its input.
+pub fn conversation(vector: &Vector) -> impl Iterator<Item = &Traffic> {
+    vector.before.iter().chain([&vector.input])
+}
+
+/// The records of `bytes` in the place of the vector's input.
+pub fn decode_instead(vector: &Vector, bytes: &[u8]) -> Vec<Record> {
+    let input = Traffic { bytes: bytes.to_vec(), ..vector.input.clone() };
+    check(vector.protocol, &vector.devices, &vector.before, &[input], 1)
+}
+
+/// Decodes `inputs` and returns their records, having checked that every byte is accounted for, that
+/// cutting a stream into pieces of `piece` bytes changes nothing, and that every frame survives a
+/// round trip through JSON and the encoder.
+pub fn check(
+    protocol: &str,
+    devices: &[String],
+    before: &[Traffic],
+    inputs: &[Traffic],
+    piece: usize,
+) -> Vec<Record> {
+    let medium = protocols::find(protocol).unwrap().medium;
+    let decode = |piece: usize| {
+        let mut decoder =
+            primed(&DecodeRequest { protocol, devices, before, input: &Traffic::default() })
+                .unwrap();
+        let mut records = Vec::new();
+        let mut keep = |record| records.push(record);
+        for input in inputs {
+            if medium.is_stream() {
+                input
+                    .bytes
+                    .chunks(piece)
+                    .for_each(|data| decoder.feed(&Chunk { data, ..input.chunk() }, &mut keep));
+            } else {
+                decoder.feed(&input.chunk(), &mut keep);
+            }
+        }
+        decoder.flush(&mut keep);
+        records
+    };
+    let records = decode(usize::MAX);
+    let reported: Vec<_> = records.iter().flat_map(Record::data).collect();
+    assert_eq!(
+        reported,
+        inputs.iter().flat_map(|input| &input.bytes).collect::<Vec<_>>(),
+        "bytes lost or invented"
+    );
+    if medium.is_stream() {
+        assert_eq!(
+            json(&records),
+            json(&decode(piece.max(1))),
+            "pieces of {piece} decode differently"
+        );
+    } else {
+        assert_eq!(records.len(), inputs.len(), "not one record for each frame");
+    }
+    for record in &records {
+        check_record(medium, record);
+    }
+    records
+}
+
+fn check_record(medium: Medium, record: &Record) {
+    let text = TextPrinter::new(medium, false).format(record).to_owned();
+    assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "control character in {text:?}");
+    assert_eq!(record.kind == Kind::Invalid, record.error.is_some(), "{record:?}");
+    if record.kind != Kind::Frame {
+        return assert!(record.values.is_empty(), "values from what is no frame: {record:?}");
+    }
+    let mut stored: Record = serde_json::from_str(&json(record)).unwrap();
+    stored.bytes = None;
+    let bytes =
+        Reference.encode(&stored).unwrap_or_else(|refusal| panic!("{refusal:?} for {record:?}"));
+    if bytes == record.data() {
+        return;
+    }
+    // A frame may have several spellings, but the encoder's must say the same.
+    let input = Traffic { from: record.from, can_id: record.frame.integer("id").ok(), bytes };
+    let again = Reference.decode(&DecodeRequest {
+        protocol: &record.protocol,
+        devices: &[],
+        before: &[],
+        input: &input,
+    });
+    let frames: Vec<_> = again.unwrap().iter().map(|again| json(&again.frame)).collect();
+    assert_eq!(frames, [json(&record.frame)], "{record:?} came back from {input}");
+}
+
+fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).unwrap()
+}

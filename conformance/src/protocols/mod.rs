@@ -1,0 +1,21 @@
+//! The registry: one dissector for each protocol.
+
+mod mks;
+#[cfg(test)]
+mod tests;
+
+use anyhow::{Result, anyhow};
+
+use crate::dissect::Protocol;
+
+#[rustfmt::skip]
+pub static PROTOCOLS: &[&Protocol] = &[
+    &mks::G_SERIES,
+];
+
+pub fn find(name: &str) -> Result<&'static Protocol> {
+    PROTOCOLS.iter().copied().find(|protocol| protocol.name == name).ok_or_else(|| {
+        let names: Vec<_> = PROTOCOLS.iter().map(|protocol| protocol.name).collect();
+        anyhow!("no protocol is called {name:?}; there are {}", names.join(", "))
+    })
+}

@@ -1,0 +1,115 @@
+//! Cases that are expected to fail, each with its reason.
+
+use std::{collections::BTreeMap, fmt, path::Path};
+
+use anyhow::{Result, anyhow, bail, ensure};
+
+use super::{Case, LoadError, Report, Suite, Verdict};
+use crate::{print::printable, text_file};
+
+/// A list of lines `CASE REASON`, where the case is a vector's id with `:decode` or `:encode`.
+///
+/// Blank lines, comments after `#`, `;` or `//`, and a title on the first line are passed over.
+#[derive(Clone, Debug, Default)]
+pub struct KnownFailures {
+    reasons: BTreeMap<String, String>,
+}
+
+impl KnownFailures {
+    /// Reads a list.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, LoadError> {
+        let path = path.as_ref();
+        let text = text_file::read(path).map_err(LoadError)?;
+        let mut list = Self::default();
+        let lines = text.lines().map(str::trim).zip(1..);
+        let is_content = |(line, _): &(&str, u32)| {
+            !(line.is_empty() || line.starts_with(['#', ';']) || line.starts_with("//"))
+        };
+        for (index, (line, number)) in lines.filter(is_content).enumerate() {
+            list.add(line, index == 0)
+                .map_err(|error| LoadError(anyhow!("{}:{number}: {error}", path.display())))?;
+        }
+        Ok(list)
+    }
+
+    fn add(&mut self, line: &str, may_be_title: bool) -> Result<()> {
+        let (case, reason) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        if !(case.ends_with(":decode") || case.ends_with(":encode")) {
+            if may_be_title && !case.contains('/') {
+                return Ok(());
+            }
+            bail!("{case:?} is no case: give a vector's id with :decode or :encode");
+        }
+        ensure!(!reason.trim().is_empty(), "{case} needs a reason after it");
+        ensure!(
+            self.reasons.insert(case.into(), reason.trim().into()).is_none(),
+            "{case} is listed twice"
+        );
+        Ok(())
+    }
+
+    /// Excuses the listed cases that failed or crashed, and marks as stale those that did neither.
+    ///
+    /// An entry is also stale if `suite`, taken before any filter, has no such case.
+    pub fn apply(&self, suite: &Suite, report: &mut Report) {
+        for case in &mut report.cases {
+            let Some(reason) = self.reasons.get(&case.id) else { continue };
+            (case.verdict, case.detail) = match case.verdict {
+                Verdict::Failed | Verdict::Crashed | Verdict::Differs => {
+                    (Verdict::KnownFailure, reason.clone())
+                }
+                Verdict::Passed => {
+                    (Verdict::Stale, "it passes: take it off the known failures".into())
+                }
+                Verdict::Unsupported => {
+                    (Verdict::Stale, "it is not run: take it off the known failures".into())
+                }
+                _ => continue,
+            };
+        }
+        for id in self.reasons.keys().filter(|id| !has_case(suite, id)) {
+            let mut case = Case::new(id.clone(), "", "", "");
+            (case.verdict, case.detail) = (Verdict::Stale, "there is no such case".into());
+            report.cases.push(case);
+        }
+    }
+
+    /// Lists what failed in a run, and drops what did not. Reasons that are already here stay, as do
+    /// the entries of cases that the run left out.
+    pub fn update(&mut self, report: &Report) {
+        for case in &report.cases {
+            match case.verdict {
+                Verdict::Failed | Verdict::Crashed => {
+                    let cause =
+                        case.differences.first().map_or(case.detail.clone(), |difference| {
+                            format!("{} is {}", difference.what, difference.found)
+                        });
+                    self.reasons
+                        .entry(case.id.clone())
+                        .or_insert(format!("{}: {cause}", case.clause));
+                }
+                Verdict::Passed | Verdict::Stale | Verdict::Unsupported => {
+                    _ = self.reasons.remove(&case.id)
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn has_case(suite: &Suite, case: &str) -> bool {
+    let (id, operation) = case.rsplit_once(':').unwrap_or_default();
+    suite.vectors().iter().any(|vector| {
+        vector.id == id && (operation == "decode" || vector.frames().next().is_some())
+    })
+}
+
+/// The list as a file.
+impl fmt::Display for KnownFailures {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "# Known failures for `gaswire check`: a case, then the reason.")?;
+        self.reasons
+            .iter()
+            .try_for_each(|(case, reason)| writeln!(f, "{case}  {}", printable(reason)))
+    }
+}

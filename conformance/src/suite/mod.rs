@@ -1,0 +1,35 @@
+//! Runs the golden vectors against an implementation: ours, yours in Rust, or an adapter process.
+
+mod compare;
+mod implementation;
+mod known_failures;
+mod reference;
+mod report;
+mod runner;
+mod traffic;
+mod vector;
+mod vector_file;
+
+pub(crate) use compare::Difference;
+pub use implementation::{Capabilities, DecodeRequest, Implementation, Layer, NoAnswer};
+pub use known_failures::KnownFailures;
+pub use reference::Reference;
+pub(crate) use reference::primed;
+pub use report::{Case, Report, Verdict};
+pub use runner::Suite;
+pub use traffic::Traffic;
+pub(crate) use vector::Expected;
+pub use vector::{Provenance, Vector};
+pub(crate) use vector_file::{BUILT_IN, VectorFile};
+
+/// The suite's input cannot be used: a file is unreadable or malformed, or two vectors share an id.
+#[derive(Debug)]
+pub struct LoadError(anyhow::Error);
+
+impl std::fmt::Display for LoadError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:#}", self.0)
+    }
+}
+
+impl std::error::Error for LoadError {}

@@ -1,0 +1,38 @@
+use gaswire_conformance::properties::protocol_names;
+
+use crate::command::gaswire;
+
+#[test]
+fn every_example_in_the_help_encodes_to_clean_frames() {
+    for protocol in protocol_names() {
+        let help = gaswire(&format!("encode -p {protocol}"), "");
+        assert_eq!(help.status, 2);
+        let examples: Vec<_> =
+            help.stderr.lines().filter_map(|line| line.strip_prefix("  gaswire ")).collect();
+        assert!(!examples.is_empty(), "{protocol} has no example");
+        for example in examples {
+            let encoded = gaswire(example, "");
+            assert_eq!(encoded.status, 0, "{example}: {}", encoded.stderr);
+            let decode = format!("decode -p {protocol} --input hex --from host --format json");
+            let records = gaswire(&decode, &encoded.stdout).records();
+            assert_eq!(records.len(), encoded.stdout.lines().count(), "{example}: {records:?}");
+            assert!(
+                records.iter().all(|record| record["kind"] == "frame"),
+                "{example}: {records:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_bad_record_is_named_with_its_line_and_key() {
+    let records = r#"{"frame":{"address":1,"function":"F","action":"query"}}
+
+{"frame":{"address":300,"function":"F","action":"query"}}"#;
+    let output = gaswire("encode -p mks-g --json", records);
+    assert_eq!((output.status, output.stdout.as_str()), (2, "40 40 40 30 30 31 46 3F 3B 39 31\n"));
+    assert_eq!(
+        output.stderr,
+        "gaswire: line 3: `address` must be a whole number in range, not 300\n"
+    );
+}

@@ -13,6 +13,7 @@ mod print;
 pub mod properties;
 mod protocols;
 pub mod record;
+mod slcan;
 pub mod suite;
 mod text_file;
 

@@ -7,3 +7,14 @@
 // The `Arbitrary` derive names `std`.
 #[cfg(feature = "arbitrary")]
 extern crate std;
+
+mod control;
+mod error;
+mod fixed;
+mod image;
+
+pub use codec_core::{Decimal, Direction};
+pub use control::{Control, GasTable, Report, Switches, ValveOverride};
+pub use error::{Error, ErrorKind};
+pub use fixed::Fixed;
+pub use image::{Command, Part, Reading, Status};

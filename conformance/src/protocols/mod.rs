@@ -1,5 +1,6 @@
 //! The registry: one dissector for each protocol.
 
+pub(crate) mod mf1;
 mod mks;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,3 @@
+//! The MKS MF1, on every interface but Modbus.
+
+pub mod image;

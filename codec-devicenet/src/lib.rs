@@ -7,3 +7,11 @@
 // The `Arbitrary` derive names `std`.
 #[cfg(feature = "arbitrary")]
 extern crate std;
+
+mod error;
+pub mod frame;
+pub mod message;
+
+pub use error::{Error, ErrorKind};
+pub use frame::Mac;
+pub use message::{Choice, Path, Request, Response};

@@ -1,0 +1,46 @@
+use codec_core::grammar;
+
+codec_core::error_kinds! {
+    wire {
+        TooShort = "too-short", Number, "the message is too short";
+        TooLong = "too-long", Limit, "the message is too long";
+        Identifier = "identifier", Hex, "the identifier is above 0x7EF";
+        ResponseBit = "response-bit", Hex, "the response bit does not go with the identifier";
+        FirstCount = "first-count", Number, "wrong count in a first fragment";
+        FragmentType = "fragment-type", Hex, "this connection has no such fragment";
+    }
+    usage {
+        Foreign = "foreign", Number, "extended and remote frames are not DeviceNet";
+        Mac = "mac", Number, "the MAC ID is not 0 to 63";
+        Field = "field", Limit, "a number does not fit its field";
+        Role = "role", Hex, "the payload does not go with the identifier";
+        Service = "service", Hex, "the service code is above 0x7F or that of an error response";
+        Attribute = "attribute", Hex, "an attribute goes with the single get and set, and no other service";
+        Address = "address", Limit, "the class or instance does not fit the body format";
+        BodyFormat = "body-format", Number, "the body format is reserved, or its path is not one of 8-bit segments";
+        NoFirst = "no-first", Number, "the fragment continues no message";
+        Sequence = "sequence", Number, "the fragment is out of sequence";
+        Overflow = "overflow", Limit, "the message does not fit the buffer";
+        FragmentRefused = "fragment-refused", Hex, "the receiver refused a fragment";
+        AckTimeout = "ack-timeout", Number, "a fragment was sent twice and never acknowledged";
+        Timeout = "timeout", Number, "no response came in time";
+        Refused = "refused", Hex, "the device refused the request, with this general status";
+        IoSize = "io-size", Number, "the I/O message is not of the connection's size";
+        DuplicateMac = "duplicate-mac", Number, "another node has this MAC ID";
+        OutOfTurn = "out-of-turn", Number, "there is no such reply to read or request to answer";
+    }
+}
+
+pub(crate) type Parsed<'a, T> = grammar::Parsed<'a, T, ErrorKind>;
+
+/// The public form of a parser's result, where `input` is all there is and all must be used.
+#[inline]
+pub(crate) fn whole<T>(input: &[u8], parsed: Parsed<'_, T>) -> Result<T, Error> {
+    grammar::whole(input, parsed, ErrorKind::TooShort, ErrorKind::TooLong)
+}
+
+/// All that is left.
+#[inline]
+pub(crate) fn rest(input: &[u8]) -> Parsed<'_, &[u8]> {
+    Ok((&[], input))
+}

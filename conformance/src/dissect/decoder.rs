@@ -61,6 +61,13 @@ impl Decoder {
         dissector.flush(&mut |record| places.report(record, sink));
         places.noise.take().into_iter().for_each(sink);
     }
+
+    /// Reports all that is held, and forgets what a lost piece of the capture could have answered.
+    pub fn gap(&mut self, sink: Sink<'_>) {
+        self.flush(sink);
+        let Self { dissector, places, .. } = self;
+        dissector.gap(&mut |record| places.report(record, sink));
+    }
 }
 
 impl Places {

@@ -76,6 +76,11 @@ pub trait Dissector {
 
     /// No more bytes will join those held: the input has ended, or the other side speaks.
     fn flush(&mut self, _sink: Sink<'_>) {}
+
+    /// The capture lost something here, so nothing before it may join or pair with what follows.
+    fn gap(&mut self, sink: Sink<'_>) {
+        self.flush(sink);
+    }
 }
 
 /// An instrument that is known to be there: `NAME` for every address, or `NAME@ADDRESS`.

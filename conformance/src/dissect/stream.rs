@@ -3,7 +3,7 @@
 use codec_core::{Deframer, Direction, Event, Framing};
 
 use super::{Chunk, Dissector, Sink};
-use crate::record::Record;
+use crate::record::{Fault, Record};
 
 /// What the frames of a stream mean. It remembers what it needs of the earlier ones.
 pub trait Meaning {
@@ -58,5 +58,12 @@ impl<M: Meaning + 'static, const N: usize> Dissector for Stream<M, N> {
 
     fn flush(&mut self, sink: Sink<'_>) {
         self.drain(None, sink);
+    }
+
+    fn gap(&mut self, sink: Sink<'_>) {
+        self.flush(sink);
+        let mut damaged = Record::default();
+        damaged.reject(Fault::default());
+        self.meaning.interrupt(&mut damaged);
     }
 }

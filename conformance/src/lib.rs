@@ -8,13 +8,28 @@ mod capture;
 #[doc(hidden)]
 pub mod cli;
 mod dissect;
+pub mod link;
 mod print;
+mod probe;
 #[doc(hidden)]
 pub mod properties;
 mod protocols;
 pub mod record;
+pub mod sim;
 mod slcan;
 pub mod suite;
 mod text_file;
 
 pub use codec_core::Direction;
+
+/// A file or a setting cannot be used. The message says which, and why.
+#[derive(Debug)]
+pub struct SetupError(anyhow::Error);
+
+impl std::fmt::Display for SetupError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:#}", self.0)
+    }
+}
+
+impl std::error::Error for SetupError {}

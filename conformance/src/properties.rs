@@ -1,11 +1,16 @@
 //! What must hold for any input to any protocol. The property tests and the fuzz targets share it.
 //! Each function panics where its property does not hold.
 
+use codec_core::{Direction, Duration};
+
 use crate::{
     dissect::{Chunk, Medium},
+    link::{Link, Transcript},
     print::TextPrinter,
     protocols::{self, PROTOCOLS},
     record::{Kind, Record},
+    sim::{Settings, Simulator, models::MODELS},
+    slcan,
     suite::{DecodeRequest, Implementation, Reference, Traffic, Vector, primed},
 };
 
@@ -17,7 +22,42 @@ pub fn is_stream(protocol: &str) -> bool {
     protocols::find(protocol).unwrap().medium.is_stream()
 }
 
-pub fn traffic(from: Option<crate::Direction>, can_id: Option<u32>, bytes: &[u8]) -> Traffic {
+pub fn is_can(protocol: &str) -> bool {
+    protocols::find(protocol).unwrap().medium == Medium::Can
+}
+
+pub fn devices(protocol: &str) -> &'static [&'static str] {
+    protocols::find(protocol).unwrap().devices
+}
+
+pub fn devices_of(vector: &Vector) -> &[String] {
+    &vector.devices
+}
+
+/// Checks that the protocol's simulators survive `inputs`, and never break the protocol themselves.
+pub fn check_simulators(protocol: &str, inputs: &[Traffic]) {
+    for model in MODELS.iter().filter(|model| model.protocol == protocol) {
+        let settings = Settings { device: Some(model.device.into()), ..Settings::default() };
+        let mut simulator = Simulator::new(protocol, &settings).unwrap();
+        let mut transcript = Transcript::new(model).unwrap();
+        simulator.wait(Duration::from_millis(3000));
+        for input in inputs.iter().filter(|input| input.from != Some(Direction::Device)) {
+            let line = input.can_id.map(|id| slcan::encode(id, &input.bytes).unwrap_or_default());
+            simulator.write(line.as_ref().unwrap_or(&input.bytes)).unwrap();
+            let deadline = simulator.now() + Duration::from_millis(20);
+            let mut is_valid = |record: Record| assert!(record.error.is_none(), "{record:?}");
+            while simulator.now() < deadline {
+                let sent = simulator.read(deadline).unwrap();
+                // Without the requests, only a stream's replies can be judged.
+                if line.is_none() {
+                    transcript.hear(deadline, Direction::Device, &sent, &mut is_valid);
+                }
+            }
+        }
+    }
+}
+
+pub fn traffic(from: Option<Direction>, can_id: Option<u32>, bytes: &[u8]) -> Traffic {
     Traffic { from, can_id, bytes: bytes.to_vec() }
 }
 

@@ -1,9 +1,16 @@
 //! The `gaswire` command. Its flags are public API; this module is not.
 
+mod adapter;
 mod check;
 mod decode;
 mod encode;
+mod generate;
 mod list;
+mod probe;
+mod report;
+mod serve;
+mod sim;
+mod vectors;
 
 use std::{
     io::{self, Write},
@@ -44,6 +51,12 @@ enum Command {
     Encode(encode::Arguments),
     Check(check::Arguments),
     List(list::Arguments),
+    Sim(sim::Arguments),
+    Probe(probe::Arguments),
+    #[command(subcommand)]
+    Vectors(vectors::Command),
+    Completions(generate::Completions),
+    Man(generate::Man),
 }
 
 /// How a command that could do its work ended.
@@ -61,6 +74,11 @@ pub fn main() -> ExitCode {
         Command::Encode(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::List(arguments) => arguments.run(),
+        Command::Sim(arguments) => arguments.run(),
+        Command::Probe(arguments) => arguments.run(),
+        Command::Vectors(arguments) => arguments.run(),
+        Command::Completions(arguments) => arguments.run(),
+        Command::Man(arguments) => arguments.run(),
     };
     match result {
         Ok(status) => ExitCode::from(status as u8),

@@ -18,6 +18,11 @@ pub trait Implementation {
 
     /// The bytes of a frame. For DeviceNet, the CAN data.
     fn encode(&mut self, record: &Record) -> Result<Vec<u8>, NoAnswer>;
+
+    /// Why nothing more can be asked of it, if that is so. The run then ends, and fails.
+    fn broken(&self) -> Option<&str> {
+        None
+    }
 }
 
 /// Bytes to decode.

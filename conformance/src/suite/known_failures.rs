@@ -1,11 +1,15 @@
 //! Cases that are expected to fail, each with its reason.
 
-use std::{collections::BTreeMap, fmt, path::Path};
+use std::{
+    collections::{BTreeMap, HashSet},
+    fmt,
+    path::Path,
+};
 
 use anyhow::{Result, anyhow, bail, ensure};
 
-use super::{Case, LoadError, Report, Suite, Verdict};
-use crate::{print::printable, text_file};
+use super::{Case, Report, Suite, Verdict};
+use crate::{SetupError, print::printable, text_file};
 
 /// A list of lines `CASE REASON`, where the case is a vector's id with `:decode` or `:encode`.
 ///
@@ -17,9 +21,9 @@ pub struct KnownFailures {
 
 impl KnownFailures {
     /// Reads a list.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, LoadError> {
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, SetupError> {
         let path = path.as_ref();
-        let text = text_file::read(path).map_err(LoadError)?;
+        let text = text_file::read(path).map_err(SetupError)?;
         let mut list = Self::default();
         let lines = text.lines().map(str::trim).zip(1..);
         let is_content = |(line, _): &(&str, u32)| {
@@ -27,7 +31,7 @@ impl KnownFailures {
         };
         for (index, (line, number)) in lines.filter(is_content).enumerate() {
             list.add(line, index == 0)
-                .map_err(|error| LoadError(anyhow!("{}:{number}: {error}", path.display())))?;
+                .map_err(|error| SetupError(anyhow!("{}:{number}: {error}", path.display())))?;
         }
         Ok(list)
     }
@@ -67,7 +71,8 @@ impl KnownFailures {
                 _ => continue,
             };
         }
-        for id in self.reasons.keys().filter(|id| !has_case(suite, id)) {
+        let cases = case_ids(suite);
+        for id in self.reasons.keys().filter(|id| !cases.contains(*id)) {
             let mut case = Case::new(id.clone(), "", "", "");
             (case.verdict, case.detail) = (Verdict::Stale, "there is no such case".into());
             report.cases.push(case);
@@ -76,17 +81,17 @@ impl KnownFailures {
 
     /// Lists what failed in a run, and drops what did not. Reasons that are already here stay, as do
     /// the entries of cases that the run left out.
-    pub fn update(&mut self, report: &Report) {
+    pub(crate) fn update(&mut self, suite: &Suite, report: &Report) {
+        let cases = case_ids(suite);
+        self.reasons.retain(|id, _| cases.contains(id));
         for case in &report.cases {
             match case.verdict {
                 Verdict::Failed | Verdict::Crashed => {
-                    let cause =
-                        case.differences.first().map_or(case.detail.clone(), |difference| {
-                            format!("{} is {}", difference.what, difference.found)
-                        });
-                    self.reasons
-                        .entry(case.id.clone())
-                        .or_insert(format!("{}: {cause}", case.clause));
+                    self.reasons.entry(case.id.clone()).or_insert(format!(
+                        "{}: {}",
+                        case.clause,
+                        case.cause()
+                    ));
                 }
                 Verdict::Passed | Verdict::Stale | Verdict::Unsupported => {
                     _ = self.reasons.remove(&case.id)
@@ -97,11 +102,8 @@ impl KnownFailures {
     }
 }
 
-fn has_case(suite: &Suite, case: &str) -> bool {
-    let (id, operation) = case.rsplit_once(':').unwrap_or_default();
-    suite.vectors().iter().any(|vector| {
-        vector.id == id && (operation == "decode" || vector.frames().next().is_some())
-    })
+fn case_ids(suite: &Suite) -> HashSet<String> {
+    suite.cases().map(|(_, id, _)| id).collect()
 }
 
 /// The list as a file.

@@ -21,15 +21,3 @@ pub use traffic::Traffic;
 pub(crate) use vector::Expected;
 pub use vector::{Provenance, Vector};
 pub(crate) use vector_file::{BUILT_IN, VectorFile};
-
-/// The suite's input cannot be used: a file is unreadable or malformed, or two vectors share an id.
-#[derive(Debug)]
-pub struct LoadError(anyhow::Error);
-
-impl std::fmt::Display for LoadError {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:#}", self.0)
-    }
-}
-
-impl std::error::Error for LoadError {}

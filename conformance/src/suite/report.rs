@@ -8,7 +8,7 @@ use super::{Provenance, compare::Difference};
 use crate::print::printable;
 
 /// How one case ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Verdict {
@@ -45,6 +45,10 @@ impl Verdict {
     /// Whether one such case fails the run.
     pub fn fails(self) -> bool {
         matches!(self, Self::Failed | Self::Crashed | Self::TimedOut | Self::Stale)
+    }
+
+    pub(crate) fn needs_attention(self) -> bool {
+        self.fails() || self == Self::Differs
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -104,6 +108,16 @@ impl Case {
             input: None,
             differences: Vec::new(),
             rerun: None,
+        }
+    }
+
+    /// The gist of why it did not pass.
+    pub(crate) fn cause(&self) -> String {
+        match self.differences.first() {
+            Some(Difference { what, expected, found }) if self.verdict != Verdict::KnownFailure => {
+                format!("{what}: expected {expected}, found {found}")
+            }
+            _ => self.detail.clone(),
         }
     }
 }
@@ -178,10 +192,8 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for case in &self.cases {
-            if case.verdict.fails() || case.verdict == Verdict::Differs {
-                writeln!(f, "{case}")?;
-            }
+        for case in self.cases.iter().filter(|case| case.verdict.needs_attention()) {
+            writeln!(f, "{case}")?;
         }
         if let Some(problem) = self.problem() {
             problem.lines().try_for_each(|line| writeln!(f, "{}", printable(line)))?;

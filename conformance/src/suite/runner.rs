@@ -10,12 +10,12 @@ use anyhow::anyhow;
 use codec_core::Direction;
 
 use super::{
-    Capabilities, Case, DecodeRequest, Implementation, LoadError, NoAnswer, Provenance, Report,
-    Vector, Verdict,
+    Capabilities, Case, DecodeRequest, Implementation, NoAnswer, Provenance, Report, Vector,
+    Verdict,
     compare::{self, Difference},
     vector_file,
 };
-use crate::record::hex_text;
+use crate::{SetupError, record::hex_text};
 
 /// A set of vectors.
 #[derive(Clone, Debug, Default)]
@@ -35,15 +35,15 @@ impl Suite {
     /// Adds the vectors of a file, or of every JSON file below a folder.
     ///
     /// One that repeats a vector already here is left out, so exported vectors can be added back.
-    pub fn add(&mut self, path: impl AsRef<Path>) -> Result<(), LoadError> {
+    pub fn add(&mut self, path: impl AsRef<Path>) -> Result<(), SetupError> {
         let path = path.as_ref();
-        match vector_file::load(path, 0).map_err(LoadError)? {
+        match vector_file::load(path, 0).map_err(SetupError)? {
             vectors if vectors.is_empty() => Err(anyhow!("{} holds no vector", path.display())),
             vectors => {
                 self.extend(vectors).map_err(|error| error.context(path.display().to_string()))
             }
         }
-        .map_err(LoadError)
+        .map_err(SetupError)
     }
 
     /// Keeps only the vectors that `keep` accepts.
@@ -58,21 +58,35 @@ impl Suite {
 
     /// Decodes every vector, and encodes every one that holds a frame.
     pub fn run(&self, implementation: &mut dyn Implementation) -> Report {
+        self.run_where(implementation, &|_, _| true)
+    }
+
+    /// Runs the cases that are `wanted`, given their vector and their id.
+    pub(crate) fn run_where(
+        &self,
+        implementation: &mut dyn Implementation,
+        wanted: &dyn Fn(&Vector, &str) -> bool,
+    ) -> Report {
         let capabilities = implementation.capabilities();
         let mut report = Report::new(&capabilities.name);
-        let declared =
-            |vector: &&Vector| capabilities.protocols.iter().any(|name| name == vector.protocol);
-        for vector in self.vectors.iter().filter(declared) {
-            report
-                .cases
-                .push(case(vector, "decode", || decode(vector, implementation, &capabilities)));
-            if vector.frames().next().is_some() {
-                report
-                    .cases
-                    .push(case(vector, "encode", || encode(vector, implementation, &capabilities)));
+        for (vector, id, check) in self.cases().filter(|(vector, id, _)| wanted(vector, id)) {
+            if implementation.broken().is_some() {
+                break;
             }
+            report.cases.push(case(vector, id, || check(vector, implementation, &capabilities)));
         }
+        report.aborted = implementation.broken().map(String::from);
         report
+    }
+
+    pub(super) fn cases(&self) -> impl Iterator<Item = (&Vector, String, Check)> {
+        self.vectors.iter().flat_map(|vector| {
+            let encodes = vector.frames().next().map(|_| ("encode", encode as Check));
+            let checks = [("decode", decode as Check)].into_iter().chain(encodes);
+            checks.map(move |(operation, check)| {
+                (vector, format!("{}:{operation}", vector.id), check)
+            })
+        })
     }
 
     fn extend(&mut self, vectors: Vec<Vector>) -> anyhow::Result<()> {
@@ -93,9 +107,10 @@ impl Suite {
     }
 }
 
+type Check = fn(&Vector, &mut dyn Implementation, &Capabilities) -> Checked;
 type Checked = Result<Vec<Difference>, NoAnswer>;
 
-fn case(vector: &Vector, operation: &str, check: impl FnOnce() -> Checked) -> Case {
+fn case(vector: &Vector, id: String, check: impl FnOnce() -> Checked) -> Case {
     let checked = catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|panic| {
         let text = panic
             .downcast_ref::<String>()
@@ -103,12 +118,7 @@ fn case(vector: &Vector, operation: &str, check: impl FnOnce() -> Checked) -> Ca
             .or(panic.downcast_ref::<&str>().copied());
         Err(NoAnswer::Crashed(format!("panicked: {}", text.unwrap_or("no message"))))
     });
-    let mut case = Case::new(
-        format!("{}:{operation}", vector.id),
-        vector.protocol,
-        &vector.source,
-        &vector.clause,
-    );
+    let mut case = Case::new(id, vector.protocol, &vector.source, &vector.clause);
     case.provenance = Some(vector.provenance);
     case.input = Some(vector.input.to_string());
     (case.verdict, case.detail) = match checked {
@@ -160,7 +170,9 @@ fn encode(vector: &Vector, implementation: &mut dyn Implementation, can: &Capabi
 fn supported(vector: &Vector, can: &Capabilities, senders: &[Direction]) -> Result<(), NoAnswer> {
     let both = [Direction::Host, Direction::Device];
     let needed = vector.input.from.as_ref().map_or(&both[..], std::slice::from_ref);
-    let missing = if !can.layers.contains(&vector.layer) {
+    let missing = if !can.protocols.iter().any(|name| name == vector.protocol) {
+        "protocol"
+    } else if !can.layers.contains(&vector.layer) {
         "layer"
     } else if !needed.iter().all(|from| senders.contains(from)) {
         "direction"

@@ -14,6 +14,9 @@ use proptest::{
     test_runner::{Config, RngSeed, TestRunner},
 };
 
+/// Which input, which of its bytes, and what replaces it.
+type Edit = (Index, Index, Option<u8>);
+
 static SUITE: LazyLock<Suite> = LazyLock::new(Suite::built_in);
 
 fn vectors_of(protocol: &str) -> Vec<&'static Vector> {
@@ -53,12 +56,7 @@ fn damaged_conversations_lose_no_byte_in_any_chunking() {
     for protocol in protocol_names() {
         let edits = vec((any::<Index>(), any::<Index>(), any::<Option<u8>>()), 0..4);
         let strategy = (vec(select(vectors_of(protocol)), 1..5), edits, 1..9_usize, any::<bool>());
-        let property = |(vectors, edits, piece, marked): (
-            Vec<&Vector>,
-            Vec<(Index, Index, Option<u8>)>,
-            _,
-            bool,
-        )| {
+        let property = |(vectors, edits, piece, marked): (Vec<&Vector>, Vec<Edit>, _, bool)| {
             let unmark =
                 |sent: &Traffic| traffic(sent.from.filter(|_| marked), sent.can_id, &sent.bytes);
             let mut inputs: Vec<_> =

@@ -1,0 +1,12 @@
+//! Time and instructions for every codec, beside its peers or a baseline, as a Markdown table.
+//!
+//! `cargo bench -p gaswire-benches [--profile lto] [-- WORD]` measures the work whose name has WORD.
+
+mod g_series;
+mod harness;
+
+fn main() {
+    let mut bench = harness::Bench::default();
+    g_series::add(&mut bench);
+    bench.run();
+}

@@ -1,0 +1,103 @@
+//! The host's end of a line: a simulator on a virtual clock, or a real port.
+
+#[cfg(feature = "cli")]
+mod port;
+mod transcript;
+
+use std::{error::Error, fmt, io};
+
+use codec_core::{Exchange, Instant, Step};
+#[cfg(feature = "cli")]
+pub(crate) use port::{Port, SerialOptions};
+pub(crate) use transcript::Transcript;
+
+/// Bytes in both directions, and a clock. DeviceNet travels on it as SLCAN.
+pub trait Link {
+    /// The time on the link's clock.
+    fn now(&self) -> Instant;
+
+    /// Sends all of `bytes`.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// The next bytes to arrive, or none if `deadline` comes first.
+    fn read(&mut self, deadline: Instant) -> io::Result<Vec<u8>>;
+}
+
+/// Why [`run`] did not finish.
+#[derive(Debug)]
+pub enum RunError<E> {
+    /// The link failed.
+    Link(io::Error),
+    /// The exchange failed.
+    Exchange(E),
+}
+
+impl<E: fmt::Display> fmt::Display for RunError<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Link(error) => error.fmt(f),
+            Self::Exchange(error) => error.fmt(f),
+        }
+    }
+}
+
+impl<E: Error> Error for RunError<E> {}
+
+impl<E> From<io::Error> for RunError<E> {
+    fn from(error: io::Error) -> Self {
+        Self::Link(error)
+    }
+}
+
+/// Polls `exchange` on `link` until it is done.
+pub fn run<E: Exchange>(
+    exchange: &mut E,
+    link: &mut (impl Link + ?Sized),
+) -> Result<(), RunError<E::Error>> {
+    let mut received = link.read(link.now())?;
+    let mut input = &received[..];
+    loop {
+        match exchange.poll(link.now(), &mut input).map_err(RunError::Exchange)? {
+            Step::Send(bytes) => link.write(bytes)?,
+            Step::Wait(deadline) => {
+                received = link.read(deadline)?;
+                input = &received;
+            }
+            Step::Done => return Ok(()),
+        }
+    }
+}
+
+/// How characters travel on a serial line. There are always 8 data bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Serial {
+    pub baud: u32,
+    pub parity: Parity,
+    pub stop_bits: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub(crate) enum Parity {
+    None,
+    Even,
+    Odd,
+}
+
+impl Serial {
+    /// No parity and one stop bit.
+    pub const fn plain(baud: u32) -> Self {
+        Self { baud, parity: Parity::None, stop_bits: 1 }
+    }
+}
+
+impl fmt::Display for Serial {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parity = match self.parity {
+            Parity::None => 'N',
+            Parity::Even => 'E',
+            Parity::Odd => 'O',
+        };
+        write!(f, "{} 8{parity}{}", self.baud, self.stop_bits)
+    }
+}

@@ -1,0 +1,292 @@
+//! Conformance cases against a live device.
+//!
+//! These devices meter toxic and flammable gas. Without [`Options::allow_writes`] a plan sends nothing
+//! that changes a setting, a status or a valve, not even in a frame that ought to be ignored. With it,
+//! a plan writes only harmless settings, and puts them back.
+
+#[cfg(test)]
+mod testing;
+
+use std::{
+    fmt::Display,
+    io,
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+use codec_core::{Duration, Instant};
+
+use crate::{
+    link::{Link, RunError, Serial},
+    record::hex_text,
+    sim::models::Model,
+    suite::{Case, Difference, Provenance, Report, Verdict},
+};
+
+/// After so many cases in a row without an answer, the device is taken to be gone.
+const MOST_SILENCES: usize = 3;
+
+/// Ends the run before the next case, so that an interrupt never leaves a setting changed.
+pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+pub struct Plan {
+    /// The published title of the manual that the cases cite.
+    pub source: &'static str,
+    /// Calls [`Probe::contact`], then [`Probe::case`] for each clause. Fails on unusable options.
+    pub run: fn(&mut Probe<'_>) -> anyhow::Result<()>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub address: u8,
+    pub allow_writes: bool,
+    pub serial: Serial,
+    /// The adapter returns what the host sends.
+    pub echo: bool,
+    /// What the adapter and the operating system may add to the manual's times.
+    pub latency: Duration,
+    /// DeviceNet: the probe's own MAC ID.
+    pub master: u8,
+    /// DeviceNet: the bit rate that the SLCAN adapter is set to.
+    pub bitrate: u32,
+}
+
+/// Why a case did not pass.
+#[derive(Debug)]
+pub enum Miss {
+    Differs(Difference),
+    /// No answer came in time.
+    Silent,
+    /// The case does not apply, for this reason.
+    Unsupported(String),
+    /// Nothing more may or can be sent, for this reason.
+    Stop(String),
+}
+
+impl Miss {
+    pub fn differs(what: &str, expected: impl Display, found: impl Display) -> Self {
+        Self::Differs(Difference::new(what, expected.to_string(), found.to_string()))
+    }
+
+    pub fn unless_equal<T: PartialEq + std::fmt::Debug>(
+        what: &str,
+        expected: T,
+        found: T,
+    ) -> Result<(), Self> {
+        if expected == found {
+            Ok(())
+        } else {
+            Err(Self::differs(what, format!("{expected:?}"), format!("{found:?}")))
+        }
+    }
+}
+
+impl From<io::Error> for Miss {
+    fn from(error: io::Error) -> Self {
+        Self::Stop(format!("the link failed: {error}"))
+    }
+}
+
+/// Every codec gives a missing answer the code `timeout`.
+impl<K: codec_core::Kind> From<codec_core::Error<K>> for Miss {
+    fn from(error: codec_core::Error<K>) -> Self {
+        if error.kind().code() == "timeout" {
+            Self::Silent
+        } else {
+            Self::differs("reply", "as documented", error)
+        }
+    }
+}
+
+impl<K: codec_core::Kind> From<RunError<codec_core::Error<K>>> for Miss {
+    fn from(error: RunError<codec_core::Error<K>>) -> Self {
+        match error {
+            RunError::Link(error) => error.into(),
+            RunError::Exchange(error) => error.into(),
+        }
+    }
+}
+
+/// A run in progress. It is also the [`Link`] that the cases talk on.
+pub struct Probe<'a> {
+    pub options: Options,
+    link: &'a mut dyn Link,
+    model: &'static Model,
+    report: Report,
+    silences: usize,
+    /// The traffic of the case in hand.
+    sent: Vec<u8>,
+    heard: Vec<u8>,
+}
+
+pub fn run(model: &'static Model, link: &mut dyn Link, options: Options) -> anyhow::Result<Report> {
+    let report = Report::new(&format!("{}@{}", model.device, options.address));
+    let mut probe =
+        Probe { options, link, model, report, silences: 0, sent: Vec::new(), heard: Vec::new() };
+    (model.probe.run)(&mut probe)?;
+    Ok(probe.report)
+}
+
+impl Probe<'_> {
+    /// The first, harmless request. If it fails, the run ends with the likely causes.
+    pub fn contact<T>(
+        &mut self,
+        clause: &str,
+        greet: impl FnOnce(&mut Self) -> Result<T, Miss>,
+    ) -> Option<T> {
+        let cause = match greet(self) {
+            Ok(greeting) => return self.case("answers", clause, |_| Ok(greeting)),
+            Err(Miss::Stop(cause) | Miss::Unsupported(cause)) => cause,
+            Err(Miss::Silent) => self.likely_causes(None),
+            Err(Miss::Differs(difference)) => self.likely_causes(Some(difference.found)),
+        };
+        self.report.aborted = Some(cause);
+        None
+    }
+
+    /// Runs one case, unless the run has ended, and gives what it found if it passed.
+    pub fn case<T>(
+        &mut self,
+        name: &str,
+        clause: &str,
+        check: impl FnOnce(&mut Self) -> Result<T, Miss>,
+    ) -> Option<T> {
+        if INTERRUPTED.load(Ordering::Relaxed) {
+            self.report.aborted.get_or_insert("interrupted".into());
+        }
+        if self.report.aborted.is_some() {
+            return None;
+        }
+        self.sent.clear();
+        self.heard.clear();
+        let outcome = check(self);
+        let Model { protocol, probe, .. } = self.model;
+        let mut case =
+            Case::new(format!("{protocol}/probe/{name}"), protocol, probe.source, clause);
+        self.silences = if matches!(outcome, Err(Miss::Silent)) { self.silences + 1 } else { 0 };
+        let found = outcome.map_err(|miss| self.record(miss, &mut case)).ok();
+        self.report.cases.push(case);
+        found
+    }
+
+    /// A case on which the manual is silent: a difference is reported, but fails nobody.
+    pub fn assumed<T>(
+        &mut self,
+        name: &str,
+        clause: &str,
+        check: impl FnOnce(&mut Self) -> Result<T, Miss>,
+    ) -> Option<T> {
+        let before = self.report.cases.len();
+        let found = self.case(name, clause, check);
+        if let Some(case) = self.report.cases.get_mut(before) {
+            case.provenance = Some(Provenance::Assumed);
+            case.verdict = if case.verdict.fails() { Verdict::Differs } else { case.verdict };
+        }
+        found
+    }
+
+    /// A case that writes a harmless setting, and puts it back whatever it finds.
+    pub fn writing(
+        &mut self,
+        name: &str,
+        clause: &str,
+        check: impl FnOnce(&mut Self) -> Result<(), Miss>,
+    ) {
+        self.case(name, clause, |probe| match probe.options.allow_writes {
+            true => check(probe),
+            false => Err(Miss::Unsupported("it needs --allow-writes".into())),
+        });
+    }
+
+    /// Sends `bytes`, and fails if anything but their echo comes back within `time` and the latency.
+    pub fn expect_silence(&mut self, bytes: &[u8], time: Duration) -> Result<(), Miss> {
+        let heard = self.listen_after(bytes, time)?;
+        if heard.is_empty() {
+            Ok(())
+        } else {
+            Err(Miss::differs("reply", "none", hex_text::format(&heard)))
+        }
+    }
+
+    /// Sends `bytes`, and returns all but their echo that comes back within `time` and the latency.
+    pub fn listen_after(&mut self, bytes: &[u8], time: Duration) -> io::Result<Vec<u8>> {
+        self.read(self.now())?;
+        self.write(bytes)?;
+        let deadline = self.now() + time + self.options.latency;
+        let mut heard = Vec::new();
+        while self.now() < deadline {
+            heard.extend(self.read(deadline)?);
+        }
+        Ok(heard.strip_prefix(bytes).filter(|_| self.options.echo).unwrap_or(&heard).to_vec())
+    }
+
+    fn record(&mut self, miss: Miss, case: &mut Case) {
+        case.input = (!self.sent.is_empty()).then(|| excerpt(&self.sent));
+        (case.verdict, case.detail) = match miss {
+            Miss::Differs(difference) => {
+                case.differences.push(difference);
+                (Verdict::Failed, format!("the device sent {}", excerpt(&self.heard)))
+            }
+            Miss::Silent => (Verdict::TimedOut, "no answer came in time".into()),
+            Miss::Unsupported(reason) => (Verdict::Unsupported, reason),
+            Miss::Stop(cause) => (Verdict::Failed, self.report.aborted.insert(cause).clone()),
+        };
+        if self.silences >= MOST_SILENCES {
+            self.report.aborted = Some("the device has stopped answering".into());
+        }
+    }
+
+    fn likely_causes(&self, error: Option<String>) -> String {
+        let Options { address, serial, echo, .. } = self.options;
+        let echoed = self.heard.len() > 1
+            && self.sent.len() > 1
+            && self.heard.iter().zip(&self.sent).take(6).all(|(a, b)| a == b);
+        let symptom = match error {
+            _ if echoed && !echo => {
+                "the request came back, so the adapter has echo: give --echo".into()
+            }
+            _ if self.heard.is_empty() => "nothing came back".into(),
+            Some(error) => format!("{} came back ({error})", excerpt(&self.heard)),
+            None => format!("only {} came back", excerpt(&self.heard)),
+        };
+        let can = match self.model.protocol {
+            "devicenet" => {
+                format!("\n  CAN bit rate: {} was tried (--bitrate)", self.options.bitrate)
+            }
+            _ => String::new(),
+        };
+        format!(
+            "no answer from address {address}: {symptom}\nLikely causes:{can}
+  baud rate or parity: {serial} was tried (--baud, --parity, --stop-bits)
+  address: the device may have another (--address)
+  echo: a two-wire adapter may return what it sends (--echo), or be slow (--latency)
+  wiring: power, a swapped pair, a missing ground or termination"
+        )
+    }
+}
+
+impl Link for Probe<'_> {
+    fn now(&self) -> Instant {
+        self.link.now()
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.sent.extend(bytes);
+        self.link.write(bytes)
+    }
+
+    fn read(&mut self, deadline: Instant) -> io::Result<Vec<u8>> {
+        self.link.read(deadline).inspect(|bytes| self.heard.extend(bytes))
+    }
+}
+
+fn excerpt(bytes: &[u8]) -> String {
+    let (shown, rest) = bytes.split_at(bytes.len().min(48));
+    let more = if rest.is_empty() { "" } else { ".." };
+    match shown {
+        [] => "nothing".into(),
+        _ if shown.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\r' | b'\n')) => {
+            format!("{}{more}", shown.escape_ascii())
+        }
+        _ => format!("{}{more}", hex_text::format(shown)),
+    }
+}

@@ -16,6 +16,7 @@ mod outcome;
 mod tables;
 mod time;
 
+pub mod gas;
 #[doc(hidden)]
 pub mod grammar;
 #[doc(hidden)]

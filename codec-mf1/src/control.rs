@@ -103,10 +103,22 @@ pub struct Control(pub u16);
 const VALVE: u16 = 0x0003;
 const REPORT: u16 = 0x0038;
 const GAS_TABLE: u16 = 0x3C00;
-const RESERVED: u16 = 0x8000;
-const SWITCHES: u16 = !(VALVE | REPORT | GAS_TABLE | RESERVED);
+const SWITCHES: u16 = !Switches(u16::MAX).unknown().0;
 
 impl Control {
+    /// The masks of the fields, from the lowest bit up.
+    pub(crate) const FIELDS: [u16; 9] = [
+        VALVE,
+        Switches::AUTOZERO.0,
+        REPORT,
+        Switches::WINK.0,
+        Switches::ENABLE_TOTALIZER.0,
+        Switches::RESET_TOTALIZER.0,
+        Switches::RESET_STATUS.0,
+        GAS_TABLE,
+        Switches::ENABLE_GAS_CORRECTION.0,
+    ];
+
     /// A word with this override, the default gas table, and nothing else.
     pub const fn new(valve: ValveOverride) -> Self {
         Self(GAS_TABLE).with_valve(valve)
@@ -172,7 +184,7 @@ impl Control {
         ((self.0 & mask) >> mask.trailing_zeros()).to_le_bytes()[0]
     }
 
-    const fn with_field(self, mask: u16, value: u16) -> Self {
+    pub(crate) const fn with_field(self, mask: u16, value: u16) -> Self {
         Self(self.0 & !mask | value << mask.trailing_zeros())
     }
 }

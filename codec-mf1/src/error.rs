@@ -24,3 +24,14 @@ pub(crate) fn within(value: impl Into<i64>, least: i64, most: i64) -> Result<(),
     let limit = if value < least { least } else { most };
     Err(Error::new(ErrorKind::Range).with_expected(limit).with_found(value))
 }
+
+/// Refuses more than `most` characters, and any that is not printable ASCII.
+pub(crate) fn printable(text: &[u8], most: usize) -> Result<(), Error> {
+    if text.len() > most {
+        return Err(Error::new(ErrorKind::TooLong).with_expected(most).with_found(text.len()));
+    }
+    match text.iter().find(|byte| !matches!(byte, b' '..=b'~')) {
+        Some(&found) => Err(Error::new(ErrorKind::Character).with_found(found)),
+        None => Ok(()),
+    }
+}

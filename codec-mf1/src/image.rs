@@ -65,7 +65,6 @@ pub struct Reading {
     /// In percent: 0 is closed, 100 fully open.
     pub valve_drive: Fixed,
     /// In standard litres where the flow is in sccm, and standard cubic metres where it is in slm.
-    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
     pub totalizer: Option<Fixed>,
 }
 

@@ -12,6 +12,12 @@ mod control;
 mod error;
 mod fixed;
 mod image;
+mod layout;
+
+pub mod ethercat;
+pub mod object;
+pub mod profibus;
+pub mod profinet;
 
 pub use codec_core::{Decimal, Direction};
 pub use control::{Control, GasTable, Report, Switches, ValveOverride};

@@ -2,6 +2,7 @@
 
 mod faults;
 mod flow;
+mod mf1;
 pub(crate) mod models;
 mod slcan;
 

@@ -7,14 +7,33 @@ fn parse(text: &str) -> Decimal {
 
 #[test]
 fn text_survives_unchanged() {
-    for text in ["0", "-20.000", "0123456789", "-0.00", "0.001", "100", "9999999999999999999", "000.500", "0.0000000000000000000001"] {
+    for text in [
+        "0",
+        "-20.000",
+        "0123456789",
+        "-0.00",
+        "0.001",
+        "100",
+        "9999999999999999999",
+        "000.500",
+        "0.0000000000000000000001",
+    ] {
         assert_eq!(Decimal::parse(text.as_bytes()).unwrap().to_string(), text);
     }
 }
 
 #[test]
 fn other_spellings_become_plain_digits() {
-    let spellings = [("+5", "5"), (".5", "0.5"), ("5.", "5"), ("1.23E-3", "0.00123"), ("-7.60e+2", "-760"), ("1.10E-09", "0.00000000110"), ("01E3", "1000"), ("0E3", "0")];
+    let spellings = [
+        ("+5", "5"),
+        (".5", "0.5"),
+        ("5.", "5"),
+        ("1.23E-3", "0.00123"),
+        ("-7.60e+2", "-760"),
+        ("1.10E-09", "0.00000000110"),
+        ("01E3", "1000"),
+        ("0E3", "0"),
+    ];
     for (text, plain) in spellings {
         assert_eq!(format!("{0} {0:?}", parse(text)), format!("{plain} {plain}"));
     }
@@ -50,7 +69,10 @@ fn floats_round_to_the_nearest_or_are_refused() {
     assert_eq!(text(-0.126, 2).unwrap(), "-0.13");
     assert_eq!(text(1260.0, -2).unwrap(), "1300");
     assert_eq!([text(f64::NAN, 2), text(f64::INFINITY, 0), text(-1e15, 0)], [None, None, None]);
-    assert_eq!([parse("-0.25").to_f64(), parse("1.23E-3").to_f64(), parse("76E1").to_f64()], [-0.25, 0.00123, 760.0]);
+    assert_eq!(
+        [parse("-0.25").to_f64(), parse("1.23E-3").to_f64(), parse("76E1").to_f64()],
+        [-0.25, 0.00123, 760.0]
+    );
 }
 
 #[test]

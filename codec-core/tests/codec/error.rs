@@ -4,11 +4,16 @@ use crate::{Error, ErrorKind};
 
 #[test]
 fn messages_say_where_and_why() {
-    let error = |kind, expected: i32, found: i32| Error::new(kind).with_expected(expected).with_found(found);
+    let error = |kind, expected: i32, found: i32| {
+        Error::new(kind).with_expected(expected).with_found(found)
+    };
     let messages = [
         (Error::new(ErrorKind::Range), "out of range"),
         (Error::new(ErrorKind::Range).with_found(-3), "out of range: found -3"),
-        (error(ErrorKind::Sum, 0x51, 0x1241).at(15), "wrong sum at byte 15: expected 0x51, found 0x1241"),
+        (
+            error(ErrorKind::Sum, 0x51, 0x1241).at(15),
+            "wrong sum at byte 15: expected 0x51, found 0x1241",
+        ),
         (error(ErrorKind::Start, 64, 0).at(0), "no start at byte 0: expected '@', found 0x00"),
         (error(ErrorKind::Long, 125, 126), "too long: limit 125, found 126"),
         (Error::new(ErrorKind::Range).with_expected(u32::MAX).with_found(u64::MAX), "out of range"),
@@ -22,8 +27,17 @@ fn messages_say_where_and_why() {
 
 #[test]
 fn details_can_be_set_twice_and_moved() {
-    let error = Error::new(ErrorKind::Sum).at(1).at(2).with_found(3).with_found(4).with_expected(5).with_expected(6);
-    assert_eq!((error.within(10).offset(), error.found(), error.expected()), (Some(12), Some(4), Some(6)));
+    let error = Error::new(ErrorKind::Sum)
+        .at(1)
+        .at(2)
+        .with_found(3)
+        .with_found(4)
+        .with_expected(5)
+        .with_expected(6);
+    assert_eq!(
+        (error.within(10).offset(), error.found(), error.expected()),
+        (Some(12), Some(4), Some(6))
+    );
     assert_eq!(Error::new(ErrorKind::Sum).within(10).offset(), None);
     assert_eq!(size_of::<Error>(), 12);
 }

@@ -9,7 +9,16 @@ const INPUT: &[u8] = b"@\x01\x02\x01\x02\x01\x02\x03\x047abc;";
 
 fn fields(input: &[u8]) -> Parsed<'_, Fields<'_>, ErrorKind> {
     let digit = byte_as(ErrorKind::Range, |byte| byte.checked_sub(b'0'));
-    (literal(b'@', ErrorKind::Start), be_u16, le_u16, le_u32, digit, take_while(|byte| byte != b';'), take(1)).parse(input)
+    (
+        literal(b'@', ErrorKind::Start),
+        be_u16,
+        le_u16,
+        le_u32,
+        digit,
+        take_while(|byte| byte != b';'),
+        take(1),
+    )
+        .parse(input)
 }
 
 #[test]
@@ -25,9 +34,15 @@ fn leaves_read_their_fields_or_need_more() {
 #[test]
 fn a_failure_names_its_byte() {
     let start = Error::new(ErrorKind::Start).at(0);
-    assert_eq!(outcome(b"#", fields(b"#")), Outcome::Invalid(start.with_expected(b'@').with_found(b'#')));
+    assert_eq!(
+        outcome(b"#", fields(b"#")),
+        Outcome::Invalid(start.with_expected(b'@').with_found(b'#'))
+    );
     let input = b"@12345678/";
-    assert_eq!(outcome(input, fields(input)), Outcome::Invalid(Error::new(ErrorKind::Range).at(9).with_found(b'/')));
+    assert_eq!(
+        outcome(input, fields(input)),
+        Outcome::Invalid(Error::new(ErrorKind::Range).at(9).with_found(b'/'))
+    );
     let stock = verify(byte, |&byte| byte == 0).parse(b"#");
     assert_eq!(outcome(b"#", stock), Outcome::Invalid(start.with_found(b'#')));
 }
@@ -37,5 +52,8 @@ fn a_payload_must_be_used_exactly() {
     let word = |input| whole(input, be_u16(input), ErrorKind::Short, ErrorKind::Long);
     assert_eq!(word(&[1, 2]), Ok(0x0102));
     assert_eq!(word(&[1]), Err(Error::new(ErrorKind::Short).at(1).with_found(1)));
-    assert_eq!(word(&[1, 2, 3]), Err(Error::new(ErrorKind::Long).at(2).with_expected(2).with_found(3)));
+    assert_eq!(
+        word(&[1, 2, 3]),
+        Err(Error::new(ErrorKind::Long).at(2).with_expected(2).with_found(3))
+    );
 }

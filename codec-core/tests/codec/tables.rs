@@ -22,7 +22,10 @@ codec_core::checked_integer! {
 
 #[test]
 fn an_unknown_code_passes_through() {
-    assert_eq!((Code::KNOWN, Code::BUSY.name(), Code(7).name()), (&[Code(6)][..], Some("busy"), None));
+    assert_eq!(
+        (Code::KNOWN, Code::BUSY.name(), Code(7).name()),
+        (&[Code(6)][..], Some("busy"), None)
+    );
     assert_eq!(format!("{}, {}", Code(6), Code(7)), "busy, code 7");
 }
 
@@ -36,6 +39,9 @@ fn flags_keep_the_bits_that_have_no_name() {
 
 #[test]
 fn a_checked_integer_refuses_what_is_out_of_range() {
-    assert_eq!(Address::new(247).map(|address| format!("{address} {}", address.get())).unwrap(), "247 247");
+    assert_eq!(
+        Address::new(247).map(|address| format!("{address} {}", address.get())).unwrap(),
+        "247 247"
+    );
     assert_eq!(Address::new(248), Err(Error::new(ErrorKind::Range).with_found(248)));
 }

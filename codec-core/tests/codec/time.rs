@@ -3,8 +3,14 @@ use codec_core::{Duration, Instant};
 #[test]
 fn time_adds_up() {
     let later = Instant::from_millis(2) + Duration::from_millis(3).times(2);
-    assert_eq!((later.as_micros(), later.since(Instant::from_micros(500)).as_micros()), (8000, 7500));
-    assert_eq!(std::time::Duration::from(Duration::from_micros(7)), std::time::Duration::from_micros(7));
+    assert_eq!(
+        (later.as_micros(), later.since(Instant::from_micros(500)).as_micros()),
+        (8000, 7500)
+    );
+    assert_eq!(
+        std::time::Duration::from(Duration::from_micros(7)),
+        std::time::Duration::from_micros(7)
+    );
 }
 
 #[test]

@@ -125,13 +125,17 @@ fn case(vector: &Vector, id: String, check: impl FnOnce() -> Checked) -> Case {
         Ok(differences) if differences.is_empty() => return case,
         Ok(differences) => {
             case.differences = differences;
-            let assumed = vector.provenance == Provenance::Assumed;
-            (if assumed { Verdict::Differs } else { Verdict::Failed }, vector.why.clone())
+            (Verdict::Failed, vector.why.clone())
         }
         Err(NoAnswer::Unsupported(cause)) => (Verdict::Unsupported, cause),
         Err(NoAnswer::Refused(cause) | NoAnswer::Crashed(cause)) => (Verdict::Crashed, cause),
         Err(NoAnswer::TimedOut(cause)) => (Verdict::TimedOut, cause),
     };
+    if vector.provenance == Provenance::Assumed
+        && matches!(case.verdict, Verdict::Failed | Verdict::Crashed)
+    {
+        case.verdict = Verdict::Differs;
+    }
     case
 }
 

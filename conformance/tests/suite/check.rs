@@ -22,7 +22,14 @@ fn bench() -> TempDir {
 
 fn check(dir: &TempDir, adapter: &str, more: &str) -> Output {
     let mut check = command();
-    check.current_dir(dir).args(["check", "--vectors", "mine.json", "--no-built-in", "--adapter", adapter]);
+    check.current_dir(dir).args([
+        "check",
+        "--vectors",
+        "mine.json",
+        "--no-built-in",
+        "--adapter",
+        adapter,
+    ]);
     run(check.args(more.split_whitespace()), b"")
 }
 
@@ -50,11 +57,19 @@ fn filters_choose_the_cases() {
     for (filter, status, totals) in [
         ("--id mine/bad-sum", 0, ": 1 passed, 0 failed\n"),
         ("--id mine/query:decode", 1, ": 0 passed, 1 failed\n"),
-        ("--id mine --provenance derived,assumed", 0, ": 1 passed, 0 failed, 1 unlike our assumption, 1 unsupported\n"),
+        (
+            "--id mine --provenance derived,assumed",
+            0,
+            ": 1 passed, 0 failed, 1 unlike our assumption, 1 unsupported\n",
+        ),
         ("--id nothing", 1, "nothing was checked\na<b>: 0 passed, 0 failed\n"),
     ] {
         let output = check(&dir, "sh rejects", filter);
-        assert!(output.status == status && output.stdout.ends_with(totals), "{filter}: {}", output.stdout);
+        assert!(
+            output.status == status && output.stdout.ends_with(totals),
+            "{filter}: {}",
+            output.stdout
+        );
     }
 }
 
@@ -62,7 +77,10 @@ fn filters_choose_the_cases() {
 fn a_misbehaving_adapter_ends_the_run_with_the_cause() {
     let answers = |line: &str| format!("{GREETS}; while read l; do echo '{line}'; done");
     let adapters = [
-        ("echo no licence >&2; exit 3".into(), "died when a greeting was due: exit status: 3; its standard error ends:\nno licence"),
+        (
+            "echo no licence >&2; exit 3".into(),
+            "died when a greeting was due: exit status: 3; its standard error ends:\nno licence",
+        ),
         (format!("{GREETS}; read l; kill -9 $$"), "crashed: mine/query:decode"),
         ("cat".into(), "parrots its input"),
         (format!("{GREETS}; cat"), "parrots its input"),
@@ -75,10 +93,18 @@ fn a_misbehaving_adapter_ends_the_run_with_the_cause() {
     ];
     for (adapter, cause) in adapters {
         let output = check(&bench(), &adapter, "");
-        assert!(output.status == 1 && output.stdout.contains(cause), "{adapter}: {}", output.stdout);
+        assert!(
+            output.status == 1 && output.stdout.contains(cause),
+            "{adapter}: {}",
+            output.stdout
+        );
     }
     let mute = check(&bench(), &format!("{GREETS}; sleep 600"), "--timeout 2");
-    assert!(mute.status == 1 && mute.stdout.ends_with("0 passed, 0 failed, 1 timed out\n"), "{}", mute.stdout);
+    assert!(
+        mute.status == 1 && mute.stdout.ends_with("0 passed, 0 failed, 1 timed out\n"),
+        "{}",
+        mute.stdout
+    );
 }
 
 #[test]
@@ -86,13 +112,21 @@ fn written_known_failures_gate_the_next_run_and_keep_their_reasons() {
     let dir = bench();
     let list = dir.path().join("known");
     assert_eq!(check(&dir, "sh rejects", "--write-known-failures known").status, 0);
-    assert!(fs::read_to_string(&list).unwrap().contains("\nmine/query:decode  run 1: records: expected frame"));
+    assert!(
+        fs::read_to_string(&list)
+            .unwrap()
+            .contains("\nmine/query:decode  run 1: records: expected frame")
+    );
     assert_eq!(check(&dir, "sh rejects", "--known-failures known").status, 0);
 
-    fs::write(&list, "mine/query:decode mine\nmine/bad-sum:decode mended\nmine/gone:decode gone\n").unwrap();
+    fs::write(&list, "mine/query:decode mine\nmine/bad-sum:decode mended\nmine/gone:decode gone\n")
+        .unwrap();
     assert_eq!(check(&dir, "sh rejects", "--known-failures known").status, 1);
     assert_eq!(check(&dir, "exit 1", "--write-known-failures known").status, 1);
-    assert!(fs::read_to_string(&list).unwrap().contains("mended"), "a broken run must not touch the list");
+    assert!(
+        fs::read_to_string(&list).unwrap().contains("mended"),
+        "a broken run must not touch the list"
+    );
     check(&dir, "sh rejects", "--write-known-failures known");
     assert!(fs::read_to_string(&list).unwrap().ends_with(".\nmine/query:decode  mine\n"));
 }
@@ -100,9 +134,11 @@ fn written_known_failures_gate_the_next_run_and_keep_their_reasons() {
 #[test]
 fn exported_vectors_run_as_they_are_and_are_never_overwritten() {
     let dir = bench();
-    let gaswire = |arguments: &str| run(command().current_dir(&dir).args(arguments.split(' ')), b"");
+    let gaswire =
+        |arguments: &str| run(command().current_dir(&dir).args(arguments.split(' ')), b"");
     assert_eq!(gaswire("vectors export out").status, 0);
-    let (built_in, exported) = (gaswire("check -p mks-g"), gaswire("check -p mks-g --vectors out --no-built-in"));
+    let (built_in, exported) =
+        (gaswire("check -p mks-g"), gaswire("check -p mks-g --vectors out --no-built-in"));
     assert_eq!((exported.status, exported.stdout), (0, built_in.stdout));
     fs::write(dir.path().join("out/schema.json"), "mine").unwrap();
     assert_eq!(gaswire("vectors export out").status, 2);

@@ -3,7 +3,10 @@
 use gaswire_conformance::{
     Direction,
     record::{Kind, Record},
-    suite::{Capabilities, DecodeRequest, Implementation, KnownFailures, Layer, NoAnswer, Reference, Report, Suite, Verdict},
+    suite::{
+        Capabilities, DecodeRequest, Implementation, KnownFailures, Layer, NoAnswer, Reference,
+        Report, Suite, Verdict,
+    },
 };
 
 pub const VECTORS: &str = r#"{"version": 1, "protocol": "mks-g", "source": "Bench 3", "vectors": [
@@ -27,7 +30,9 @@ fn with_file<T>(contents: impl AsRef<[u8]>, read: impl FnOnce(&std::path::Path) 
 
 fn load(contents: impl AsRef<[u8]>) -> Result<Suite, String> {
     let mut suite = Suite::default();
-    with_file(contents, |path| suite.add(path).map_err(|error| error.to_string().replace(path.to_str().unwrap(), "FILE")))?;
+    with_file(contents, |path| {
+        suite.add(path).map_err(|error| error.to_string().replace(path.to_str().unwrap(), "FILE"))
+    })?;
     Ok(suite)
 }
 
@@ -96,10 +101,15 @@ fn a_crash_is_no_rejection() {
 
 #[test]
 fn values_count_at_the_message_layer_and_assumptions_fail_nobody() {
-    let wrong = |records: &mut Vec<Record>| records[0].values.iter_mut().for_each(|flow| flow.value = 90.0001.into());
+    let wrong = |records: &mut Vec<Record>| {
+        records[0].values.iter_mut().for_each(|flow| flow.value = 90.0001.into())
+    };
     assert_eq!(exceptions(&run(&[Layer::Frame], wrong)), []);
     let mut report = run(&[Layer::Frame, Layer::Message], wrong);
-    assert_eq!((report.passed(), exceptions(&report)), (true, vec![("mine/flow:decode", Verdict::Differs)]));
+    assert_eq!(
+        (report.passed(), exceptions(&report)),
+        (true, vec![("mine/flow:decode", Verdict::Differs)])
+    );
     report.enforce_assumptions();
     assert!(!report.passed());
 }
@@ -109,10 +119,13 @@ fn only_declared_directions_are_asked_and_an_idle_run_fails() {
     let mut driver = Capabilities::new("driver", &["mks-g"]);
     (driver.decode, driver.encode) = (vec![Direction::Device], vec![Direction::Host]);
     let report = load(VECTORS).unwrap().run(&mut Changed(driver, |_: &mut _| ()));
-    let unsupported = [("mine/query:decode", Verdict::Unsupported), ("mine/flow:encode", Verdict::Unsupported)];
+    let unsupported =
+        [("mine/query:decode", Verdict::Unsupported), ("mine/flow:encode", Verdict::Unsupported)];
     assert_eq!((report.passed(), exceptions(&report)), (true, unsupported.to_vec()));
 
-    let report = load(VECTORS).unwrap().run(&mut Changed(Capabilities::new("other", &["uii485"]), |_: &mut _| ()));
+    let report = load(VECTORS)
+        .unwrap()
+        .run(&mut Changed(Capabilities::new("other", &["uii485"]), |_: &mut _| ()));
     assert!(!report.passed() && report.to_string().contains("nothing was checked"));
 }
 
@@ -120,14 +133,19 @@ fn only_declared_directions_are_asked_and_an_idle_run_fails() {
 fn known_failures_excuse_only_what_still_fails() {
     let apply = |list: &str| {
         let mut report = run(&[Layer::Frame], |records| records[0].kind = Kind::Frame);
-        with_file(list, |path| KnownFailures::read(path)).unwrap().apply(&load(VECTORS).unwrap(), &mut report);
+        with_file(list, |path| KnownFailures::read(path))
+            .unwrap()
+            .apply(&load(VECTORS).unwrap(), &mut report);
         report
     };
     let listed = "Our driver\r\n\r\n# why\r\nmine/bad-sum:decode  no checksum yet\r\n";
     assert!(apply(listed).passed());
     for stale in ["mine/query:decode", "mine/gone:decode", "mine/bad-sum:encode"] {
         let report = apply(&format!("{listed}{stale} old"));
-        assert!(!report.passed() && exceptions(&report).contains(&(stale, Verdict::Stale)), "{report}");
+        assert!(
+            !report.passed() && exceptions(&report).contains(&(stale, Verdict::Stale)),
+            "{report}"
+        );
     }
 }
 
@@ -145,7 +163,9 @@ fn a_malformed_known_failure_gets_its_line() {
 
 #[test]
 fn a_vector_file_reads_the_same_however_it_was_saved() {
-    let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+    let utf16 = |order: fn(u16) -> [u8; 2], text: &str| {
+        text.encode_utf16().flat_map(order).collect::<Vec<_>>()
+    };
     let commented = VECTORS.replace("[\n", "[ // mine\n\n/* two\nlines */\n# three\n");
     let files = [
         format!("\u{FEFF}{}", VECTORS.replace('\n', "\r\n")).into_bytes(),

@@ -1,8 +1,11 @@
 //! The suite's own tests, in one binary so that they link once.
 
+#[cfg(all(feature = "cli", unix))]
+mod check;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
 mod encode;
+mod gating;
 mod properties;
 mod vectors;

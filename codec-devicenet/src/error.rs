@@ -14,7 +14,7 @@ codec_core::error_kinds! {
         Mac = "mac", Number, "the MAC ID is not 0 to 63";
         Field = "field", Limit, "a number does not fit its field";
         Role = "role", Hex, "the payload does not go with the identifier";
-        Service = "service", Hex, "the service code is above 0x7F or that of an error response";
+        Service = "service", Hex, "this message cannot have that service code";
         Attribute = "attribute", Hex, "an attribute goes with the single get and set, and no other service";
         Address = "address", Limit, "the class or instance does not fit the body format";
         BodyFormat = "body-format", Number, "the body format is reserved, or its path is not one of 8-bit segments";

@@ -9,9 +9,12 @@
 extern crate std;
 
 mod error;
+pub mod exchange;
 pub mod frame;
 pub mod message;
 
+pub use codec_core::{Direction, Duration, Instant, Step};
 pub use error::{Error, ErrorKind};
-pub use frame::Mac;
-pub use message::{Choice, Path, Request, Response};
+pub use exchange::{Config, Exchange, Host};
+pub use frame::{CanFrame, Identity, Mac};
+pub use message::{Choice, Connection, Path, Request, Response};

@@ -2,6 +2,7 @@
 
 use codec_core::{Direction, checked_integer};
 
+use super::field;
 use crate::{Error, ErrorKind};
 
 checked_integer! {
@@ -99,27 +100,60 @@ impl Role {
 impl Id {
     /// The identifier of a message ID in a group. Group 4 has no place for `mac`.
     pub fn from_parts(group: u8, message_id: u8, mac: Mac) -> Result<Self, Error> {
-        let too_large = |limit: u8, found: u8| {
-            Err(Error::new(ErrorKind::Field).with_expected(limit).with_found(found))
-        };
         let (id, last) = match group {
             1 => (Self::group_1(message_id, mac), 0xF),
             2 => (Self::group_2(message_id, mac), 7),
             3 => (Self(Self::group_1(message_id, mac).0.wrapping_add(0x600)), 6),
             4 => (Self(u16::from(message_id).wrapping_add(0x7C0)), 0x2F),
-            _ => return too_large(4, group),
+            _ => return Err(Error::new(ErrorKind::Field).with_expected(4).with_found(group)),
         };
-        if message_id > last { too_large(last, message_id) } else { Ok(id) }
+        field(message_id, last).map(|_| id)
     }
 
     #[inline]
-    pub(crate) const fn group_1(message_id: u8, mac: Mac) -> Self {
+    const fn group_1(message_id: u8, mac: Mac) -> Self {
         Self(((message_id as u16) << 6).wrapping_add(mac.0 as u16))
     }
 
     #[inline]
-    pub(crate) const fn group_2(message_id: u8, mac: Mac) -> Self {
+    const fn group_2(message_id: u8, mac: Mac) -> Self {
         Self(((mac.0 as u16) << 3).wrapping_add(message_id as u16).wrapping_add(0x400))
+    }
+
+    /// Where a master sends explicit requests to `slave`.
+    #[inline]
+    pub const fn explicit_request(slave: Mac) -> Self {
+        Self::group_2(4, slave)
+    }
+
+    /// Where `slave` sends explicit responses.
+    #[inline]
+    pub const fn explicit_response(slave: Mac) -> Self {
+        Self::group_2(3, slave)
+    }
+
+    /// Where a master sends Allocate and Release to `slave`.
+    #[inline]
+    pub const fn unconnected_request(slave: Mac) -> Self {
+        Self::group_2(6, slave)
+    }
+
+    /// Where a master polls `slave`.
+    #[inline]
+    pub const fn poll(slave: Mac) -> Self {
+        Self::group_2(5, slave)
+    }
+
+    /// Where `slave` answers a poll.
+    #[inline]
+    pub const fn poll_response(slave: Mac) -> Self {
+        Self::group_1(0xF, slave)
+    }
+
+    /// Where nodes claim and defend `mac`.
+    #[inline]
+    pub const fn duplicate_mac(mac: Mac) -> Self {
+        Self::group_2(7, mac)
     }
 
     /// The message group, 1 to 4.

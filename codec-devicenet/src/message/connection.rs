@@ -52,6 +52,18 @@ code_set! {
     }
 }
 
+code_set! {
+    /// Attribute 12 of a connection: what becomes of it when its watchdog runs out.
+    pub struct TimeoutAction(u8) {
+        TIME_OUT = 0, "time out";
+        DELETE = 1, "delete";
+        /// The watchdog starts again.
+        RESET = 2, "reset";
+        /// An explicit connection stays for as long as an I/O connection is established.
+        DEFERRED_DELETE = 3, "deferred delete";
+    }
+}
+
 /// A request for connections of the predefined set, or one that gives them back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
@@ -83,6 +95,15 @@ impl Allocation {
             _ => return Ok(None),
         };
         whole(request.data, parsed).map(Some)
+    }
+}
+
+impl<D> Request<D> {
+    /// Whether it is an Allocate or a Release, which a slave takes without a connection.
+    #[inline]
+    pub fn is_allocation(&self) -> bool {
+        matches!(self.service, Service::ALLOCATE | Service::RELEASE)
+            && self.path == Allocation::PATH
     }
 }
 

@@ -6,7 +6,7 @@ mod request;
 mod response;
 
 pub use codes::{BodyFormat, Service, Status};
-pub use connection::{Allocation, Choice, Connection, ConnectionState};
+pub use connection::{Allocation, Choice, Connection, ConnectionState, TimeoutAction};
 pub use request::{Path, Request};
 pub use response::Response;
 

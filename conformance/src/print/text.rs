@@ -14,6 +14,7 @@ use crate::{
 const PLACE_WIDTH: usize = 11;
 const FROM_WIDTH: usize = 6;
 const WIRE_WIDTH: usize = 32;
+const NODE_WIDTH: usize = 6;
 /// How many bytes are shown on each side of a fault.
 const CONTEXT: usize = 24;
 
@@ -49,6 +50,9 @@ impl TextPrinter {
             None => self.line.push_str("  ?       "),
         }
         self.wire(record);
+        if self.medium == Medium::Can {
+            self.node(record);
+        }
         self.meaning(record);
         self.line.push('\n');
         if let Some(offset) = record.error.as_ref().and_then(|fault| fault.offset) {
@@ -107,6 +111,16 @@ impl TextPrinter {
         }
         let gap = WIRE_WIDTH + 2 - self.scratch.len();
         self.styled_scratch(QUIET);
+        pad(&mut self.line, gap);
+    }
+
+    /// On a bus of many nodes, the identifier is too hard to read for whom a frame concerns.
+    fn node(&mut self, record: &Record) {
+        let start = self.line.len();
+        if let Some(node) = record.node {
+            self.line.extend(["MAC ", itoa::Buffer::new().format(node)]);
+        }
+        let gap = (start + NODE_WIDTH + 2).saturating_sub(self.line.len());
         pad(&mut self.line, gap);
     }
 

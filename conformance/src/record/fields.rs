@@ -12,6 +12,10 @@ use super::{Datum, hex_text};
 pub struct Fields(Vec<(Cow<'static, str>, Datum)>);
 
 impl Fields {
+    pub(crate) fn with_capacity(keys: usize) -> Self {
+        Self(Vec::with_capacity(keys))
+    }
+
     /// Gives `key` this value.
     pub fn set(&mut self, key: impl Into<Cow<'static, str>>, value: impl Into<Datum>) -> &mut Self {
         let (key, value) = (key.into(), value.into());

@@ -1,5 +1,6 @@
 //! The registry: one dissector for each protocol.
 
+pub(crate) mod devicenet;
 pub(crate) mod mf1;
 mod mks;
 #[cfg(test)]
@@ -11,6 +12,7 @@ use crate::dissect::Protocol;
 
 #[rustfmt::skip]
 pub static PROTOCOLS: &[&Protocol] = &[
+    &devicenet::DEVICENET,
     &mks::G_SERIES,
 ];
 

@@ -28,6 +28,15 @@ codec_core::error_kinds! {
         IoSize = "io-size", Number, "the I/O message is not of the connection's size";
         DuplicateMac = "duplicate-mac", Number, "another node has this MAC ID";
         OutOfTurn = "out-of-turn", Number, "there is no such reply to read or request to answer";
+        Value = "value", Hex, "the type has no such value";
+        NotFinite = "not-finite", Number, "the number is NaN, infinite or too large for a REAL";
+        Date = "date", Number, "there is no such date";
+        Segment = "segment", Hex, "the path is not one of up to four logical segments";
+        Range = "range", Limit, "the value is out of range";
+        DataType = "data-type", Hex, "the value is not of the data type that the device is set to";
+        Unit = "unit", Hex, "the value is not in the unit that the device is set to";
+        Instance = "instance", Number, "the object has no such instance";
+        Member = "member", Number, "a value that the assembly carries is missing";
     }
 }
 

@@ -8,10 +8,12 @@
 #[cfg(feature = "arbitrary")]
 extern crate std;
 
+pub mod cip;
 mod error;
 pub mod exchange;
 pub mod frame;
 pub mod message;
+pub mod profile;
 
 pub use codec_core::{Direction, Duration, Instant, Step};
 pub use error::{Error, ErrorKind};

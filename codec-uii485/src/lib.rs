@@ -7,3 +7,14 @@
 // The `Arbitrary` derive names `std`.
 #[cfg(feature = "arbitrary")]
 extern crate std;
+
+mod error;
+pub mod exchange;
+pub mod frame;
+pub mod message;
+
+pub use codec_core::{Duration, Exchange, Instant, Outcome, Step};
+pub use error::{Error, ErrorKind};
+pub use exchange::{Config, Device, Host};
+pub use frame::Address;
+pub use message::{Percent, Reply, Request, attributes};

@@ -1,0 +1,318 @@
+//! The bus master.
+//!
+//! It knows what must come next, so it needs no deframer and never searches for an ACK: any byte
+//! out of turn fails the attempt.
+
+use codec_core::{Duration, Exchange, Instant, Outcome, Step};
+
+use super::{Config, GAP};
+use crate::{
+    Address, Error, ErrorKind, Reply, Request,
+    frame::{Control, HEADER_LEN, PATH_LEN, Packet, Path, STX, Service, TRAILER_LEN, Tolerances},
+    message::mismatch,
+};
+
+const ACK: u8 = Control::Ack as u8;
+const NAK: u8 = Control::Nak as u8;
+/// Character times from the end of a request to the end of the first ACK, at most.
+const FIRST_ACK: usize = 5;
+/// How often input may put a request off. The longest answer, a byte at a time, stays well below it.
+const PATIENCE: u16 = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Phase {
+    Idle,
+    /// The request goes out once the line has been silent.
+    Request,
+    FirstAck,
+    /// The second ACK, a NAK or the start of a reply is due.
+    Answer,
+    Packet,
+    /// An ACK or NAK counts only once silence has shown that it is not part of something else.
+    Settle,
+    /// Samples have come, and the caller chooses between `Enq` and `Ack`.
+    Samples,
+    Enq,
+    Ack,
+    /// The closing ACK is out, and its echo may be due.
+    Closing,
+    Done,
+}
+
+impl Phase {
+    fn listens(self) -> bool {
+        matches!(self, Self::FirstAck | Self::Answer | Self::Packet | Self::Settle)
+    }
+}
+
+/// Sends one request at a time, and collects its answer.
+///
+/// After a failed attempt, or input that nobody asked for, the next request waits until the line
+/// has been silent for as long as an answer can take. So a late ACK is not taken for a new one.
+#[derive(Clone, Debug)]
+#[repr(C)] // Small fields first: a Cortex-M0 reaches only small offsets in one instruction.
+pub struct Host {
+    phase: Phase,
+    service: Service,
+    path: Path,
+    /// The control byte that was the answer, or that was last sent.
+    control: u8,
+    retries: u8,
+    tolerated: Tolerances,
+    patience: u16,
+    config: Config,
+    deadline: Instant,
+    sent: usize,
+    /// How many of the bytes last sent the adapter has yet to return.
+    echo: usize,
+    received: usize,
+    request: [u8; Packet::MAX_LEN],
+    reply: [u8; Packet::MAX_LEN],
+}
+
+impl Host {
+    /// A host with nothing to do.
+    #[inline]
+    pub const fn new(config: Config) -> Self {
+        Self {
+            phase: Phase::Idle,
+            service: Service::Read,
+            path: Path::new(0, 0, 0),
+            control: 0,
+            retries: 0,
+            tolerated: Tolerances::NONE,
+            patience: 0,
+            config,
+            deadline: Instant::ZERO,
+            sent: 0,
+            echo: 0,
+            received: 0,
+            request: [0; Packet::MAX_LEN],
+            reply: [0; Packet::MAX_LEN],
+        }
+    }
+
+    /// Begins a request to `address`, giving up any that is in hand. [`Host::poll`] sends it.
+    ///
+    /// After an error nothing is in hand, so an earlier reply cannot be taken for this one's.
+    pub fn start(&mut self, address: Address, request: &Request<'_>) -> Result<(), Error> {
+        if self.phase.listens() {
+            self.deadline = self.deadline + self.config.answer;
+        }
+        self.phase = Phase::Idle;
+        if address == Address::HOST {
+            return Err(Error::new(ErrorKind::Address).with_found(address.get()));
+        }
+        self.sent = request.packet(address).encode(&mut self.request)?;
+        (self.service, self.path) = (request.service(), request.path());
+        (self.retries, self.patience) = (self.config.retries, PATIENCE);
+        self.phase = Phase::Request;
+        Ok(())
+    }
+
+    /// The answer, once [`Host::poll`] has said [`Step::Done`].
+    #[inline]
+    pub fn reply(&self) -> Result<Reply<'_>, Error> {
+        let data = self.reply.get(HEADER_LEN + PATH_LEN..self.received.saturating_sub(TRAILER_LEN));
+        match (self.phase, data) {
+            (Phase::Done | Phase::Samples, Some(data)) => Ok(Reply::raw(self.path, data)),
+            (Phase::Done, None) if self.control == ACK => Ok(Reply::ACCEPTED),
+            (Phase::Done, None) => Ok(Reply::REFUSED),
+            _ => Err(ErrorKind::State.into()),
+        }
+    }
+
+    /// The tolerances that the answer needed.
+    pub const fn tolerated(&self) -> Tolerances {
+        self.tolerated
+    }
+
+    /// After samples, asks for the next ones. Poll within 18 character times, or the device stops.
+    ///
+    /// This is never retried, so a stream has no gap that goes unreported.
+    pub fn more_samples(&mut self) -> Result<(), Error> {
+        self.answer_samples(Phase::Enq)
+    }
+
+    /// After samples, ends the stream.
+    pub fn stop_samples(&mut self) -> Result<(), Error> {
+        self.answer_samples(Phase::Ack)
+    }
+
+    fn answer_samples(&mut self, next: Phase) -> Result<(), Error> {
+        if self.phase != Phase::Samples {
+            return Err(ErrorKind::State.into());
+        }
+        (self.phase, self.retries) = (next, 0);
+        Ok(())
+    }
+
+    /// Enters `phase`, which is overdue after `count` characters and `wait`.
+    fn enter(&mut self, phase: Phase, now: Instant, count: usize, wait: Duration) {
+        (self.phase, self.deadline) = (phase, self.config.overdue(now, count, wait));
+    }
+
+    /// The last thing sent, in a phase that follows it.
+    fn outgoing(&self) -> &[u8] {
+        match self.phase {
+            Phase::FirstAck => self.request.get(..self.sent).unwrap_or_default(),
+            _ => core::slice::from_ref(&self.control),
+        }
+    }
+
+    fn receive(&mut self, now: Instant, byte: u8) -> Result<(), Error> {
+        if self.echo > 0 {
+            let outgoing = self.outgoing();
+            if outgoing.get(outgoing.len().wrapping_sub(self.echo)) == Some(&byte) {
+                self.echo = self.echo.wrapping_sub(1);
+                return Ok(());
+            }
+            return self.stray(byte, ErrorKind::Echo);
+        }
+        // A zero is a reply's address only if STX follows it.
+        if self.phase == Phase::Answer && self.received > 0 {
+            if byte == STX {
+                self.phase = Phase::Packet;
+            } else {
+                self.received = 0;
+                self.stray(Address::HOST.get(), ErrorKind::Unexpected)?;
+            }
+        }
+        let is_write = self.service == Service::Write;
+        match (self.phase, byte) {
+            (Phase::FirstAck, ACK) => self.enter(Phase::Answer, now, 1, self.config.answer),
+            (Phase::FirstAck, NAK) if self.config.tolerances.contains(Tolerances::LONE_NAK) => {
+                self.tolerated |= Tolerances::LONE_NAK;
+                self.settle(now, byte);
+            }
+            (Phase::Answer, NAK) => self.settle(now, byte),
+            (Phase::Answer, ACK) if is_write => self.settle(now, byte),
+            (Phase::Answer, 0) if !is_write => self.push(byte),
+            (Phase::Packet, _) => {
+                self.push(byte);
+                self.enter(Phase::Packet, now, GAP, Duration::ZERO);
+                return self.check_packet();
+            }
+            _ => return self.stray(byte, ErrorKind::Unexpected),
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, now: Instant, control: u8) {
+        self.control = control;
+        self.enter(Phase::Settle, now, GAP, Duration::ZERO);
+    }
+
+    fn push(&mut self, byte: u8) {
+        if let Some(slot) = self.reply.get_mut(self.received) {
+            *slot = byte;
+            self.received = self.received.wrapping_add(1);
+        }
+    }
+
+    fn stray(&mut self, byte: u8, kind: ErrorKind) -> Result<(), Error> {
+        if !self.config.ignores(byte) {
+            return Err(Error::new(kind).with_found(byte));
+        }
+        self.tolerated |= Tolerances::TURNAROUND_NOISE;
+        Ok(())
+    }
+
+    fn check_packet(&mut self) -> Result<(), Error> {
+        match Packet::decode(self.reply.get(..self.received).unwrap_or_default()) {
+            Outcome::NeedMore => {}
+            Outcome::Invalid(error) => return Err(error),
+            Outcome::Complete(packet, _) => {
+                if packet.path != self.path || packet.service != self.service {
+                    return Err(mismatch(self.path, packet.path));
+                }
+                self.phase =
+                    if self.service == Service::Read { Phase::Ack } else { Phase::Samples };
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes all of `input` while an answer is due, and says whether that went wrong.
+    fn listen(&mut self, now: Instant, input: &[u8]) -> Result<(), Error> {
+        for &byte in input {
+            if self.phase.listens() {
+                self.receive(now, byte)?;
+            }
+        }
+        Err(Error::new(match self.phase {
+            _ if !self.phase.listens() || now < self.deadline => return Ok(()),
+            _ if self.echo > 0 => ErrorKind::Echo,
+            Phase::FirstAck => ErrorKind::Timeout,
+            Phase::Answer => ErrorKind::Unfinished,
+            Phase::Packet => ErrorKind::Truncated,
+            _ => {
+                self.phase = Phase::Done;
+                return Ok(());
+            }
+        }))
+    }
+
+    /// Waits out whatever answer may still be on its way.
+    fn put_off(&mut self, now: Instant) {
+        self.enter(self.phase, now, GAP, self.config.answer);
+    }
+
+    /// Sends what belongs before `phase`, which is overdue `count` characters and `wait` after it.
+    fn send(&mut self, phase: Phase, now: Instant, count: usize, wait: Duration) -> Step<&[u8]> {
+        self.phase = phase;
+        if phase.listens() {
+            (self.received, self.tolerated) = (0, Tolerances::NONE);
+        }
+        let len = self.outgoing().len();
+        self.echo = if self.config.echo { len } else { 0 };
+        self.enter(phase, now, len.wrapping_add(count), wait);
+        Step::Send(self.outgoing())
+    }
+}
+
+impl Exchange for Host {
+    type Error = Error;
+
+    fn poll(&mut self, now: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
+        let input = core::mem::take(input);
+        if matches!(self.phase, Phase::Idle | Phase::Request | Phase::Done)
+            && !input.iter().all(|&byte| self.config.ignores(byte))
+        {
+            self.patience = self.patience.saturating_sub(1);
+            self.put_off(now);
+        }
+        if let Err(error) = self.listen(now, input) {
+            self.phase = Phase::Idle;
+            self.put_off(now);
+            self.retries = self.retries.checked_sub(1).ok_or(error)?;
+            self.phase = Phase::Request;
+        }
+        Ok(match self.phase {
+            Phase::Idle => return Err(ErrorKind::State.into()),
+            Phase::Request if self.patience == 0 => {
+                self.phase = Phase::Idle;
+                return Err(ErrorKind::Busy.into());
+            }
+            Phase::Request if now >= self.deadline => {
+                self.send(Phase::FirstAck, now, FIRST_ACK, Duration::ZERO)
+            }
+            Phase::Enq => {
+                self.control = Control::Enq as u8;
+                self.send(Phase::Answer, now, 1, self.config.samples())
+            }
+            Phase::Ack => {
+                self.control = ACK;
+                self.send(Phase::Closing, now, GAP, Duration::ZERO)
+            }
+            // The value has come, so a lost echo is no reason to fail.
+            Phase::Closing if self.echo == 0 || input.contains(&ACK) || now >= self.deadline => {
+                self.phase = Phase::Done;
+                self.deadline = now + self.config.characters(1 + GAP);
+                Step::Done
+            }
+            Phase::Samples | Phase::Done => Step::Done,
+            _ => Step::Wait(self.deadline),
+        })
+    }
+}

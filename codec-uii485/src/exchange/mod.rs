@@ -1,0 +1,80 @@
+//! The turn-taking of section 8, without I/O.
+//!
+//! | Service | Host | Device | Host |
+//! |---|---|---|---|
+//! | Read | request | ACK, then a reply or NAK | ACK after a reply |
+//! | Write | request | ACK, then ACK or NAK | |
+//! | Monitor | request | ACK, then samples or NAK | ENQ for more samples, or ACK |
+
+mod device;
+mod host;
+mod receiver;
+
+use codec_core::{Duration, Instant};
+pub use device::Device;
+pub use host::Host;
+
+use crate::frame::{Tolerances, is_turnaround_noise};
+
+/// Character times after which a line counts as idle.
+const GAP: usize = 2;
+
+/// The line and its quirks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Config {
+    /// The time of ten bits. The default is 1042 µs, for the manual's 9600 baud.
+    pub character: Duration,
+    /// How long an adapter or operating system may hold bytes back. It is added to every timeout.
+    ///
+    /// The default of 25 ms suits a USB adapter. A bare UART needs none.
+    pub latency: Duration,
+    /// How long a device may take between its first ACK and its answer. The manual's is 100 ms.
+    pub answer: Duration,
+    /// How often a host sends a request again before it gives up. A NAK is never retried. The
+    /// default is 2.
+    pub retries: u8,
+    /// Whether the adapter returns every byte that is sent. The default is no.
+    pub echo: bool,
+    /// The quirks to let through. The default is none.
+    pub tolerances: Tolerances,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            character: Duration::from_micros(1042),
+            latency: Duration::from_millis(25),
+            answer: Duration::from_millis(100),
+            retries: 2,
+            echo: false,
+            tolerances: Tolerances::NONE,
+        }
+    }
+}
+
+impl Config {
+    /// The time of so many characters, of which there are never more than a few hundred.
+    fn characters(&self, count: usize) -> Duration {
+        let [low, high, ..] = count.to_le_bytes();
+        self.character.times(u16::from_le_bytes([low, high]).into())
+    }
+
+    /// When something that takes `count` characters and `wait` is overdue.
+    fn overdue(&self, now: Instant, count: usize, wait: Duration) -> Instant {
+        let micros = self.characters(count).as_micros().saturating_add(wait.as_micros());
+        now + Duration::from_micros(micros.saturating_add(self.latency.as_micros()))
+    }
+
+    /// How long a device may take after an ENQ: it can gather 15 samples, which take 150 ms.
+    fn samples(&self) -> Duration {
+        self.answer.times(2)
+    }
+
+    fn ignores(&self, byte: u8) -> bool {
+        self.tolerances.contains(Tolerances::TURNAROUND_NOISE) && is_turnaround_noise(byte)
+    }
+}

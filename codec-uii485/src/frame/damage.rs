@@ -1,0 +1,96 @@
+//! Where a damaged packet ends.
+//!
+//! Each way in which one byte can be wrong, lost or added leaves the pad and checksum in a place of
+//! its own. The farthest place that fits wins, since a real ACK taken for data costs a retry, but
+//! data taken for an ACK reports a refused write as done.
+//!
+//! `bytes` never reaches into the next good packet, so no sum of lengths here can overflow.
+
+use super::{Control, HEADER_LEN, PAD, PATH_LEN, STX, TRAILER_LEN, sum};
+
+/// Where the class stands when header bytes are lost or added.
+const BODY_STARTS: [usize; 4] = [HEADER_LEN - 2, HEADER_LEN - 1, HEADER_LEN, HEADER_LEN + 1];
+/// The longest packet of firmware 3.21, less its header.
+const LONGEST_TAIL: usize = 33 + TRAILER_LEN;
+
+pub(super) struct Found {
+    pub len: usize,
+    /// Whether it is too like a packet to be noise.
+    pub is_certain: bool,
+}
+
+/// The length of a packet that has its STX and service. All of `bytes`, if no one fault explains it.
+pub(super) fn behind_whole_header(bytes: &[u8]) -> usize {
+    let counted = BODY_STARTS.into_iter().filter_map(|body| counted_end(bytes, body)).max();
+    let by_count = counted.max(slipped_end(bytes));
+    // A checksum fits by chance once in 256 times, so it may cut a packet short of its count only
+    // where nothing but an answer follows.
+    let is_answer = |rest: &[u8]| rest.iter().all(|&byte| Control::from_byte(byte).is_some());
+    let by_checksum = summed_end(bytes)
+        .filter(|&end| by_count.is_some() || bytes.get(end..).is_some_and(is_answer));
+    by_count.max(by_checksum).map_or(bytes.len(), |end| end.min(bytes.len()))
+}
+
+/// A packet that has only one of STX and service, if the rest looks like one.
+pub(super) fn behind_broken_header(bytes: &[u8]) -> Option<Found> {
+    // The manual's classes, and as many instances as the Calibration class can have.
+    let has_path = |&body: &usize| {
+        matches!(bytes.get(body..), Some([1 | 3 | 0x64..=0x6A | 0xA0..=0xA3, 0..=37, ..]))
+    };
+    let counted = || BODY_STARTS.iter().filter_map(|body| Some((counted_end(bytes, *body)?, body)));
+    let is_certain = counted().any(|(_, body)| has_path(body));
+    let len = match counted().map(|(end, _)| end).max() {
+        Some(end) => end.min(bytes.len()),
+        None => BODY_STARTS.iter().any(has_path).then_some(bytes.len())?,
+    };
+    Some(Found { len, is_certain })
+}
+
+/// How much of a stream's first bytes may be the end of a packet whose beginning was missed.
+pub(super) fn tail(bytes: &[u8]) -> usize {
+    let mut pairs = bytes.get(..LONGEST_TAIL).unwrap_or(bytes).windows(TRAILER_LEN);
+    pairs.rposition(|pair| matches!(pair, [PAD, _])).map_or(1, |pad| pad.wrapping_add(TRAILER_LEN))
+}
+
+/// The end that the byte before `body` gives as a count, if the pad is in its place.
+fn counted_end(bytes: &[u8], body: usize) -> Option<usize> {
+    let count = usize::from(*bytes.get(body.wrapping_sub(1))?);
+    let pad = body.wrapping_add(count);
+    (count >= PATH_LEN && *bytes.get(pad)? == PAD).then_some(pad.wrapping_add(TRAILER_LEN))
+}
+
+/// The end of a packet whose count is right, but whose pad is damaged or has slipped by a byte.
+fn slipped_end(bytes: &[u8]) -> Option<usize> {
+    let pad = HEADER_LEN.wrapping_add((*bytes.get(HEADER_LEN - 1)?).into());
+    let (summed, trailer) = bytes.get(1..)?.split_at_checked(pad.wrapping_sub(1))?;
+    let expected = sum(summed);
+    let is_explained_by_a_stray = |late: u8, checksum: u8| {
+        let stray = expected.wrapping_add(late).wrapping_sub(checksum);
+        stray == late || summed.contains(&stray)
+    };
+    let trailer_len = match *trailer {
+        [late, PAD, checksum, ..] if is_explained_by_a_stray(late, checksum) => 3,
+        [PAD, _, checksum, ..] if checksum == expected => 3,
+        [wrong, checksum, ..] if [expected, expected.wrapping_add(wrong)].contains(&checksum) => 2,
+        [checksum, ..] if checksum == expected || summed.last() == Some(&PAD) => 1,
+        _ => return None,
+    };
+    Some(pad.wrapping_add(trailer_len))
+}
+
+/// The farthest end at which pad and checksum fit, were the count wrong, lost or pushed aside.
+fn summed_end(bytes: &[u8]) -> Option<usize> {
+    let service = *bytes.get(2)?;
+    let end_from = |body: usize| {
+        let (mut expected, mut end) = (STX.wrapping_add(service), None);
+        for (count, pair) in bytes.get(body..)?.windows(TRAILER_LEN).enumerate() {
+            if count >= PATH_LEN && pair == [PAD, expected] {
+                end = Some(body.wrapping_add(count).wrapping_add(TRAILER_LEN));
+            }
+            // One more byte also adds one to the count.
+            expected = expected.wrapping_add(*pair.first()?).wrapping_add(1);
+        }
+        end
+    };
+    (HEADER_LEN - 1..=HEADER_LEN + 1).filter_map(end_from).max()
+}

@@ -5,6 +5,7 @@ pub(crate) mod mf1;
 mod mks;
 #[cfg(test)]
 mod tests;
+pub(crate) mod uii485;
 
 use anyhow::{Result, anyhow};
 
@@ -14,6 +15,7 @@ use crate::dissect::Protocol;
 pub static PROTOCOLS: &[&Protocol] = &[
     &devicenet::DEVICENET,
     &mks::G_SERIES,
+    &uii485::PROTOCOL,
 ];
 
 pub fn find(name: &str) -> Result<&'static Protocol> {

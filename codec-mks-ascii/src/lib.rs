@@ -8,4 +8,6 @@
 #[cfg(feature = "arbitrary")]
 extern crate std;
 
+mod envelope;
 pub mod g_series;
+pub mod gauge;

@@ -16,6 +16,7 @@ pub static PROTOCOLS: &[&Protocol] = &[
     &devicenet::DEVICENET,
     &mks::G_SERIES,
     &uii485::PROTOCOL,
+    &mks::GAUGE,
 ];
 
 pub fn find(name: &str) -> Result<&'static Protocol> {

@@ -7,5 +7,7 @@ mod command;
 #[cfg(feature = "cli")]
 mod encode;
 mod gating;
+#[cfg(feature = "cli")]
+mod mks_text;
 mod properties;
 mod vectors;

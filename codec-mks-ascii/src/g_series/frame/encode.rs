@@ -2,12 +2,16 @@
 
 use codec_core::writer::Writer;
 
-use super::{
-    Action, Checksum, END, Error, ErrorKind, Frame, Reply, Request, Status, UNCHECKED, is_data, sum,
+use super::{ACK_SUM, Checksum, Error, ErrorKind, Frame, NAK_SUM, NAMING, Reply, Request, Status};
+use crate::envelope::{
+    END, UNCHECKED,
+    encode::{data, function, three_digits},
+    sum,
 };
 
 impl Frame<'_> {
     /// Writes the frame to the front of `buffer`, and returns its length.
+    #[inline]
     pub fn encode(&self, buffer: &mut [u8]) -> Result<usize, Error> {
         match self {
             Self::Request(request) => request.encode(buffer),
@@ -18,65 +22,51 @@ impl Frame<'_> {
 
 impl Request<'_> {
     /// Writes the request to the front of `buffer`, and returns its length.
+    #[inline]
     pub fn encode(&self, buffer: &mut [u8]) -> Result<usize, Error> {
-        if !matches!(self.function.len(), 1..=3)
-            || !self.function.iter().all(u8::is_ascii_alphabetic)
-        {
-            return Err(ErrorKind::Function.into());
-        }
-        let action = match self.action {
-            Action::Query => b'?',
-            Action::Set => b'!',
-        };
         let mut writer = Writer::new(buffer);
-        writer
-            .bytes(b"@@@")
-            .bytes(&three_digits(self.address.get()))
-            .bytes(self.function)
-            .byte(action);
+        writer.bytes(b"@@@").bytes(&three_digits(self.address.get().into()));
+        function(&mut writer, self.function, self.action, NAMING)?;
+        data(&mut writer, self.data)?;
         // A request is summed from its last `@`.
-        finish(&mut writer, self.data, self.checksum, 2)
+        let sum = sum(writer.written().get(2..).unwrap_or_default());
+        writer.hex(self.checksum.byte(sum)).finish()
     }
 }
 
 impl Reply<'_> {
     /// Writes the reply to the front of `buffer`, and returns its length.
+    #[inline]
     pub fn encode(&self, buffer: &mut [u8]) -> Result<usize, Error> {
         let mut writer = Writer::new(buffer);
         match self.status {
-            Status::Ack(data) => finish(writer.bytes(b"@@@000ACK"), data, self.checksum, 0),
-            Status::Nak(code) => match three_digits(code.0) {
-                [b'0', digits @ ..] => {
-                    finish(writer.bytes(b"@@@000NAK"), &digits, self.checksum, 0)
-                }
-                _ => Err(ErrorKind::NakCode.into()),
+            Status::Ack(text) => data(writer.bytes(b"@@@000ACK"), text)?,
+            Status::Nak(code) => match three_digits(code.0.into()) {
+                [b'0', tens, ones] => _ = writer.bytes(b"@@@000NAK").bytes(&[tens, ones, END]),
+                _ => return Err(ErrorKind::NakCode.into()),
             },
+        }
+        writer.hex(self.checksum.byte(self.status.sum())).finish()
+    }
+}
+
+impl Status<'_> {
+    /// The true checksum of the reply that says this.
+    #[inline]
+    pub fn sum(&self) -> u8 {
+        match self {
+            Self::Ack(data) => ACK_SUM.wrapping_add(sum(data)),
+            Self::Nak(code) => NAK_SUM.wrapping_add(sum(&three_digits(code.0.into())[1..])),
         }
     }
 }
 
-fn finish(
-    writer: &mut Writer<'_>,
-    data: &[u8],
-    checksum: Checksum,
-    sum_from: usize,
-) -> Result<usize, Error> {
-    if data.len() > Frame::MAX_DATA {
-        return Err(Error::new(ErrorKind::TooLong)
-            .with_expected(Frame::MAX_DATA)
-            .with_found(data.len()));
+impl Checksum {
+    #[inline]
+    fn byte(self, sum: u8) -> u8 {
+        match self {
+            Self::Valid => sum,
+            Self::Unchecked => UNCHECKED,
+        }
     }
-    if let Some(&found) = data.iter().find(|&&byte| !is_data(byte)) {
-        return Err(Error::new(ErrorKind::Data).with_found(found));
-    }
-    writer.bytes(data).byte(END);
-    let checksum = match checksum {
-        Checksum::Valid => sum(writer.written().get(sum_from..).unwrap_or_default()),
-        Checksum::Unchecked => UNCHECKED,
-    };
-    writer.hex(checksum).finish()
-}
-
-fn three_digits(number: u8) -> [u8; 3] {
-    [number / 100, number / 10 % 10, number % 10].map(|digit| b'0' | digit)
 }

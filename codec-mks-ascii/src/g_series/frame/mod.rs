@@ -5,9 +5,11 @@ mod framing;
 mod parse;
 
 use codec_core::{Direction, checked_integer, code_set, flag_set};
+pub(super) use framing::CAPACITY;
 pub use framing::{Deframer, Framing};
 
 use super::{Error, ErrorKind};
+use crate::envelope::{MAX_DATA, Naming};
 
 checked_integer! {
     /// The device that a request is for.
@@ -42,6 +44,23 @@ code_set! {
     }
 }
 
+/// The code with which a device answers a request that has this error.
+impl From<Error> for NakCode {
+    fn from(error: Error) -> Self {
+        use ErrorKind as Kind;
+        match error.kind() {
+            Kind::Checksum | Kind::ChecksumDigit => Self::CHECKSUM,
+            Kind::Start | Kind::Address | Kind::AddressRange | Kind::Action => Self::SYNTAX,
+            Kind::TooLong | Kind::MissingData | Kind::UnexpectedData => Self::DATA_LENGTH,
+            Kind::Data | Kind::Value | Kind::Range => Self::INVALID_DATA,
+            Kind::CalibrateOnly => Self::INVALID_OPERATING_MODE,
+            Kind::QueryOnly | Kind::SetOnly => Self::INVALID_ACTION,
+            Kind::Function | Kind::UnknownCommand | Kind::ControllerOnly => Self::INVALID_COMMAND,
+            _ => Self::INTERNAL_99,
+        }
+    }
+}
+
 flag_set! {
     /// Quirks of real lines that a decoder lets through on request.
     pub struct Tolerances(u8) {
@@ -72,7 +91,7 @@ pub enum Action {
 pub enum Checksum {
     /// The sum of the frame.
     Valid,
-    /// `FF`, which turns the check off.
+    /// `FF`, which turns the check off. One frame in 256 has `FF` as its sum, and decodes as this.
     Unchecked,
 }
 
@@ -132,7 +151,7 @@ pub enum Frame<'a> {
 
 impl Frame<'_> {
     /// The most data in a frame. The manual sets no limit; its longest is a 30-character tag.
-    pub const MAX_DATA: usize = 96;
+    pub const MAX_DATA: usize = MAX_DATA;
     /// The longest frame that the encoder writes.
     pub const MAX_LEN: usize = "@@@001GTS?".len() + Self::MAX_DATA + ";FF".len();
 
@@ -145,16 +164,10 @@ impl Frame<'_> {
     }
 }
 
-const START: u8 = b'@';
-const END: u8 = b';';
-const UNCHECKED: u8 = 0xFF;
-
-#[inline]
-fn is_data(byte: u8) -> bool {
-    matches!(byte, b' '..=b'~') && byte != START && byte != END
-}
-
-#[inline]
-fn sum(bytes: &[u8]) -> u8 {
-    bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))
-}
+/// Lower case is let through, because a device answers it with NAK 17 like any unknown function.
+pub(super) const NAMING: Naming = Naming { longest: 3, digits: false };
+/// How many `@`s a reply has.
+const STARTS: usize = 3;
+/// The sums of `@@@000ACK;` and `@@@000NAK;`.
+const ACK_SUM: u8 = 0x5A;
+const NAK_SUM: u8 = 0x65;

@@ -2,16 +2,19 @@
 
 use codec_core::{
     Outcome,
-    grammar::{self, byte, byte_as, fail, literal, outcome, take_while},
+    grammar::{byte, fail, literal, outcome},
 };
 use nom::Parser;
 
 use super::{
-    Action, Address, Checksum, END, Error, ErrorKind, Frame, NakCode, Reply, Request, START,
-    Status, Tolerances, UNCHECKED, is_data, sum,
+    ACK_SUM, Address, Checksum, Error, ErrorKind, Frame, NAMING, NakCode, Reply, Request, STARTS,
+    Status, Tolerances,
 };
-
-type Parsed<'a, T> = grammar::Parsed<'a, T, ErrorKind>;
+use crate::envelope::{
+    END, START, UNCHECKED,
+    parse::{self, Parsed, data, digits, function, head, no_start, wrong_checksum},
+    sum,
+};
 
 impl<'a> Frame<'a> {
     /// Decodes the frame at the front of `input`, strictly.
@@ -28,124 +31,75 @@ impl<'a> Frame<'a> {
     ) -> Outcome<(Self, Tolerances), ErrorKind> {
         outcome(input, frame(input, allowed))
     }
+
+    /// Whom the bytes of an invalid frame were for, if they are a request that has come to its end.
+    /// That device answers with [`NakCode::from`] the error.
+    pub fn addressee(bytes: &[u8]) -> Option<Address> {
+        parse::addressee(bytes)
+    }
 }
 
+#[inline]
 fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances)> {
-    let (body, ((), more_starts)) =
-        (literal(START, ErrorKind::Start), take_while(|byte| byte == START)).parse(input)?;
-    let (rest, address) = digits::<3>(body, ErrorKind::Address)?;
-    // The sum from the last `@` through the semicolon, which ends just before `tail`.
-    let last_sum = |tail: &[u8]| {
-        let summed = body.get(..body.len().wrapping_sub(tail.len())).unwrap_or_default();
-        sum(summed).wrapping_add(START)
-    };
-
-    if address == 0 {
-        let (tail, status) = status(rest)?;
-        let three = last_sum(tail).wrapping_add(START).wrapping_add(START);
-        let variants = [
-            (Tolerances::LOST_START, three),
-            (Tolerances::NAK_SUM_PLUS_NINE, three.wrapping_add(9)),
-        ];
-        let allowed = match status {
-            Status::Ack(_) => allowed.without(Tolerances::NAK_SUM_PLUS_NINE),
-            Status::Nak(_) => allowed,
-        };
-        let tolerated = |found| {
-            variants.into_iter().find(|&(quirk, sum)| sum == found && allowed.contains(quirk))
-        };
-        let (rest, (checksum, used)) =
-            checksum(tail, last_sum(tail).wrapping_add(sum(more_starts)), |found| {
-                tolerated(found).map(|(quirk, _)| quirk)
-            })?;
+    let may_lose_start = allowed.contains(Tolerances::LOST_START);
+    let (body, (starts, number)) = head(input, may_lose_start)?;
+    let mut used = Tolerances::NONE;
+    if number == 0 {
+        if starts < STARTS {
+            if !may_lose_start {
+                return no_start(input);
+            }
+            used = Tolerances::LOST_START;
+        }
+        let (tail, (status, mut expected)) = status(body)?;
+        let (rest, found) = parse::checksum(tail)?;
+        if matches!(status, Status::Nak(_))
+            && allowed.contains(Tolerances::NAK_SUM_PLUS_NINE)
+            && found == expected.wrapping_add(9)
+        {
+            (expected, used) = (found, used | Tolerances::NAK_SUM_PLUS_NINE);
+        }
+        let (_, checksum) = verify(tail, expected, found)?;
         return Ok((rest, (Frame::Reply(Reply { status, checksum }), used)));
     }
 
-    let Some(address) = u8::try_from(address).ok().and_then(|address| Address::new(address).ok())
-    else {
-        return fail(body, Error::new(ErrorKind::AddressRange).with_found(address));
-    };
-    let (tail, (function, action, data)) = (function, action, data).parse(rest)?;
-    let (rest, (checksum, used)) = checksum(tail, last_sum(tail), |_| None)?;
+    if starts == 0 {
+        return no_start(input);
+    }
+    let (_, address) = parse::address(input, number)?;
+    let (after, (function, action)) = function(body, NAMING)?;
+    let (tail, (data, data_sum)) = data(after)?;
+    let (rest, found) = parse::checksum(tail)?;
+    let header = input.get(starts..input.len().wrapping_sub(after.len())).unwrap_or_default();
+    let expected = sum(header).wrapping_add(data_sum).wrapping_add(START + END);
+    let (_, checksum) = verify(tail, expected, found)?;
     Ok((rest, (Frame::Request(Request { address, function, action, data, checksum }), used)))
 }
 
-fn digits<const N: usize>(mut input: &[u8], kind: ErrorKind) -> Parsed<'_, u16> {
-    let mut number = 0_u16;
-    for _ in 0..N {
-        let digit;
-        (input, digit) = byte_as(kind, |byte| byte.is_ascii_digit().then_some(byte & 0xF))(input)?;
-        number = number.wrapping_mul(10).wrapping_add(digit.into());
-    }
-    Ok((input, number))
-}
-
-/// Lower case is let through, because the device answers it with NAK 17 like any unknown function.
-fn function(input: &[u8]) -> Parsed<'_, &[u8]> {
-    let letters = input.iter().take(3).take_while(|byte| byte.is_ascii_alphabetic()).count();
-    match (letters, input.first()) {
-        (0, Some(&found)) => fail(input, Error::new(ErrorKind::Function).with_found(found)),
-        _ => grammar::take(letters)(input),
-    }
-}
-
-fn action(input: &[u8]) -> Parsed<'_, Action> {
-    byte_as(ErrorKind::Action, |byte| match byte {
-        b'?' => Some(Action::Query),
-        b'!' => Some(Action::Set),
-        _ => None,
-    })(input)
-}
-
-fn status(input: &[u8]) -> Parsed<'_, Status<'_>> {
+/// What a reply says, through the semicolon, and the sum that it must have.
+#[inline]
+fn status(input: &[u8]) -> Parsed<'_, (Status<'_>, u8)> {
     let letter = |expected| literal(expected, ErrorKind::Status);
     match byte(input)? {
-        (rest, b'A') => {
-            (letter(b'C'), letter(b'K'), data).map(|((), (), data)| Status::Ack(data)).parse(rest)
-        }
+        (rest, b'A') => (letter(b'C'), letter(b'K'), data)
+            .map(|((), (), (data, sum))| (Status::Ack(data), ACK_SUM.wrapping_add(sum)))
+            .parse(rest),
         (rest, b'N') => {
             let code = |input| digits::<2>(input, ErrorKind::NakCode);
             (letter(b'A'), letter(b'K'), code, literal(END, ErrorKind::NakCode))
                 .map(|((), (), code, ())| Status::Nak(NakCode(code.to_le_bytes()[0])))
+                .map(|status| (status, status.sum()))
                 .parse(rest)
         }
         (_, found) => fail(input, Error::new(ErrorKind::Status).with_found(found)),
     }
 }
 
-/// The data and the semicolon after it.
-fn data(input: &[u8]) -> Parsed<'_, &[u8]> {
-    let len = input.iter().take(Frame::MAX_DATA).take_while(|&&byte| is_data(byte)).count();
-    let (after, data) = grammar::take(len)(input)?;
-    match byte(after)? {
-        (rest, END) => Ok((rest, data)),
-        (_, found) if is_data(found) => {
-            fail(after, Error::new(ErrorKind::TooLong).with_expected(Frame::MAX_DATA))
-        }
-        (_, found) => fail(after, Error::new(ErrorKind::Data).with_found(found)),
-    }
-}
-
-fn checksum(
-    input: &[u8],
-    expected: u8,
-    tolerated: impl FnOnce(u8) -> Option<Tolerances>,
-) -> Parsed<'_, (Checksum, Tolerances)> {
-    let nibble = || {
-        byte_as(ErrorKind::ChecksumDigit, |byte| match byte {
-            b'0'..=b'9' => Some(byte & 0xF),
-            b'A'..=b'F' => Some(byte.wrapping_sub(b'A' - 10)),
-            _ => None,
-        })
-    };
-    let (rest, found) = (nibble(), nibble()).map(|(high, low)| high << 4 | low).parse(input)?;
-    if found == UNCHECKED {
-        return Ok((rest, (Checksum::Unchecked, Tolerances::NONE)));
-    }
-    match (found == expected).then_some(Tolerances::NONE).or_else(|| tolerated(found)) {
-        Some(used) => Ok((rest, (Checksum::Valid, used))),
-        None => {
-            fail(input, Error::new(ErrorKind::Checksum).with_expected(expected).with_found(found))
-        }
+#[inline]
+fn verify(at: &[u8], expected: u8, found: u8) -> Parsed<'_, Checksum> {
+    match found {
+        UNCHECKED => Ok((at, Checksum::Unchecked)),
+        _ if found == expected => Ok((at, Checksum::Valid)),
+        _ => fail(at, wrong_checksum(expected, found)),
     }
 }

@@ -1,0 +1,98 @@
+//! Text of a bounded length, owned.
+
+use core::fmt;
+
+use codec_core::writer::Writer;
+
+use super::{MAX_DATA, encode};
+use crate::g_series::Error;
+
+/// The data of a message. It holds only what a frame can carry.
+pub type Text = Buffer<MAX_DATA>;
+
+#[derive(Clone, Copy)]
+#[repr(C)] // The length first: a Cortex-M0 reaches only small offsets in one instruction.
+pub struct Buffer<const N: usize> {
+    len: usize,
+    bytes: [u8; N],
+}
+
+impl<const N: usize> Buffer<N> {
+    pub const EMPTY: Self = Self { len: 0, bytes: [0; N] };
+
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        self.bytes.get(..self.len).unwrap_or_default()
+    }
+
+    pub fn as_str(&self) -> &str {
+        core::str::from_utf8(self.bytes()).unwrap_or_default()
+    }
+
+    /// Replaces the contents by what an encoder writes, or by nothing if it fails.
+    #[inline]
+    pub fn fill(
+        &mut self,
+        encode: impl FnOnce(&mut [u8]) -> Result<usize, Error>,
+    ) -> Result<(), Error> {
+        self.len = 0;
+        self.len = encode(&mut self.bytes)?;
+        Ok(())
+    }
+
+    /// Replaces the contents by what `write` writes, if a frame can carry that.
+    #[inline]
+    pub fn write(
+        &mut self,
+        write: impl FnOnce(&mut Writer<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.fill(|bytes| {
+            let mut writer = Writer::new(bytes);
+            write(&mut writer)?;
+            match writer.position() {
+                len if len > N => Err(encode::too_long(N, len)),
+                len => encode::check_data(writer.written()).map(|()| len),
+            }
+        })
+    }
+
+    pub fn set(&mut self, data: &[u8]) -> Result<(), Error> {
+        self.write(|writer| {
+            writer.bytes(data);
+            Ok(())
+        })
+    }
+
+    pub fn of(data: &[u8]) -> Result<Self, Error> {
+        let mut buffer = Self::EMPTY;
+        buffer.set(data).map(|()| buffer)
+    }
+}
+
+impl<const N: usize> PartialEq for Buffer<N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.bytes() == other.bytes()
+    }
+}
+
+impl<const N: usize> Eq for Buffer<N> {}
+
+impl<const N: usize> fmt::Debug for Buffer<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl<const N: usize> defmt::Format for Buffer<N> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        self.as_str().format(f);
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<const N: usize> serde::Serialize for Buffer<N> {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_str(self.as_str())
+    }
+}

@@ -1,0 +1,50 @@
+//! Finds frames in a stream.
+
+use codec_core::{Outcome, Scan};
+
+use super::{END, START, after_starts};
+use crate::g_series::ErrorKind;
+
+/// Of a longer run of `@`, the first ones are skipped, so that the frame still fits.
+pub const MOST_STARTS: usize = 16;
+
+/// The verdict on a window, given what decoding it gave. `starts_of` is the most `@`s that belong to
+/// a frame: any before those are noise.
+#[inline]
+pub fn verdict<T>(
+    window: &[u8],
+    last: bool,
+    decoded: Outcome<T, ErrorKind>,
+    starts_of: impl FnOnce(&T) -> usize,
+) -> Scan<T, ErrorKind> {
+    let starts = window.len().wrapping_sub(after_starts(window).len());
+    let error = match decoded {
+        _ if starts > MOST_STARTS => return Scan::Skip(1),
+        Outcome::Complete(frame, len) => {
+            return match starts.saturating_sub(starts_of(&frame)) {
+                0 => Scan::Frame(frame, len),
+                surplus => Scan::Skip(surplus),
+            };
+        }
+        Outcome::NeedMore if starts > 0 || !last => return Scan::NeedMore,
+        Outcome::Invalid(error) if starts > 0 => error,
+        // Without an `@`, only a whole frame is more than noise.
+        _ => return Scan::Skip(1),
+    };
+    // A bad frame ends two characters after its semicolon, or where the next one starts.
+    let (mut len, mut end) = (starts, None);
+    while end != Some(len) {
+        match window.get(len) {
+            None if !last => return Scan::NeedMore,
+            None | Some(&START) => break,
+            Some(&END) if end.is_none() => end = Some(len.wrapping_add(";FF".len())),
+            Some(_) => {}
+        }
+        len = len.wrapping_add(1);
+    }
+    // A stray `@` in noise has neither an address nor an end.
+    if error.kind() == ErrorKind::Address && end.is_none() {
+        return Scan::Skip(starts);
+    }
+    Scan::Invalid(error, len)
+}

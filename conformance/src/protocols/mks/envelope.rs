@@ -1,0 +1,92 @@
+//! What the records of the two dialects share.
+
+use anyhow::{Result, bail, ensure};
+use codec_core::Kind as _;
+use codec_mks_ascii::g_series::{
+    ErrorKind,
+    frame::{Action, Address},
+};
+
+use crate::{
+    dissect::Words,
+    record::{Datum, Fields, Kind, Record},
+};
+
+/// The decoder's codes less those in `never`. In a stream, what does not start with `@` is noise.
+pub fn error_codes(never: &[ErrorKind]) -> Vec<&'static str> {
+    ErrorKind::WIRE.iter().filter(|kind| !never.contains(kind)).map(|kind| kind.code()).collect()
+}
+
+pub fn describe_request(
+    record: &mut Record,
+    address: Address,
+    function: &[u8],
+    action: Action,
+    data: &[u8],
+) {
+    let action = if action == Action::Query { "query" } else { "set" };
+    record.frame.set("address", address.get()).set("function", Datum::latin1(function));
+    record.frame.set("action", action).set("data", Datum::latin1(data));
+    record.node = Some(address.get().into());
+}
+
+pub fn verb(address: Address, action: Action) -> &'static str {
+    match action {
+        Action::Query => "get",
+        Action::Set if address == Address::BROADCAST => "set on all devices",
+        Action::Set => "set",
+    }
+}
+
+/// Whether a reply is due to this request.
+pub fn is_answered(record: &mut Record, address: Address, action: Action) -> bool {
+    if address == Address::BROADCAST && action == Action::Query {
+        record.warn(ErrorKind::Broadcast.description());
+    }
+    address != Address::BROADCAST
+}
+
+/// Adds the key `starts` where the frame has another number of `@`s than the encoder writes.
+pub fn describe_starts(record: &mut Record, usual: u8) {
+    let starts = record.data().iter().take_while(|&&byte| byte == b'@').fold(0_u8, |n, _| n + 1);
+    if starts != usual {
+        record.frame.set("starts", starts);
+    }
+}
+
+/// Gives an encoded frame as many `@`s as the key `starts` says.
+pub fn apply_starts(fields: &Fields, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
+    if let Some(starts) = fields.optional("starts", Fields::integer::<usize>)? {
+        let legal = if fields.get("status").is_some() { 0..=3 } else { 1..=16 };
+        ensure!(legal.contains(&starts), "`starts` must be {} to {}", legal.start(), legal.end());
+        let written = bytes.iter().take_while(|&&byte| byte == b'@').count();
+        bytes.splice(..written, vec![b'@'; starts]);
+    }
+    Ok(bytes)
+}
+
+/// Whether what is not a frame may be the remains of one, so that the next reply may be another's.
+pub fn hides_a_frame(record: &Record) -> bool {
+    record.kind != Kind::Skipped || record.data().contains(&b';')
+}
+
+pub fn action_of(fields: &Fields) -> Result<Action> {
+    match fields.text("action")? {
+        "query" => Ok(Action::Query),
+        "set" => Ok(Action::Set),
+        other => bail!("`action` must be query or set, not {other}"),
+    }
+}
+
+/// The address, action, name and data of `get NAME [DATA]` or `set NAME [DATA]`.
+pub fn request_of<'a>(words: &Words<'a>) -> Result<(Address, Action, &'a str, String)> {
+    let (action, name, data) = match words.words[..] {
+        ["get", name, ref data @ ..] => (Action::Query, name, data),
+        ["set", name, ref data @ ..] => (Action::Set, name, data),
+        _ => bail!("a request is `get NAME` or `set NAME VALUE`"),
+    };
+    let address = Address::new(words.address()?)?;
+    let is_lost = address == Address::BROADCAST && action == Action::Query;
+    ensure!(!is_lost, ErrorKind::Broadcast.description());
+    Ok((address, action, name, data.join(" ")))
+}

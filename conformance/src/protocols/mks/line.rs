@@ -1,0 +1,239 @@
+//! What the frames on a G-Series line mean.
+
+use std::collections::HashMap;
+
+use codec_core::{Kind as _, gas::Gas};
+use codec_mks_ascii::g_series::{
+    Address, Error, ErrorKind, NakCode, Reply, Request,
+    commands::FLOW_UNIT,
+    frame::{self, Action, Checksum, Frame, Framing, Status, Tolerances},
+    message::{Access, Entry, FlowUnit, Function, GasKey, StatusFlags, Value},
+};
+
+use super::{catalogue::allowed_values, envelope};
+use crate::{
+    dissect::Meaning,
+    record::{Datum, Record},
+};
+
+#[derive(Default)]
+pub struct Line {
+    /// The request whose reply is due.
+    asked: Option<Asked>,
+    /// The active gas's unit, where a device has told it.
+    units: HashMap<Address, FlowUnit>,
+}
+
+#[derive(Clone, Copy)]
+struct Asked {
+    address: Address,
+    function: Function,
+    action: Action,
+    checksum: Checksum,
+}
+
+impl Meaning for Line {
+    type Framing = Framing;
+
+    fn describe(&mut self, (frame, used): (Frame<'_>, Tolerances), record: &mut Record) {
+        record.from = Some(frame.direction());
+        used.names().for_each(|name| record.tolerate(name));
+        let checksum = match frame {
+            Frame::Request(request) => {
+                self.request(&request, record);
+                request.checksum
+            }
+            Frame::Reply(reply) => {
+                self.reply(&reply, record);
+                reply.checksum
+            }
+        };
+        let checksum = if checksum == Checksum::Valid { "valid" } else { "unchecked" };
+        record.frame.set("checksum", checksum);
+        if used.contains(Tolerances::NAK_SUM_PLUS_NINE) {
+            record.frame.set("checksum_offset", 9);
+        }
+        envelope::describe_starts(record, 3);
+    }
+
+    fn interrupt(&mut self, record: &mut Record) {
+        if envelope::hides_a_frame(record) {
+            self.asked = None;
+            // Unless it was a reply, it may have chosen another gas.
+            if !record.data().starts_with(b"@@@000") {
+                self.units.clear();
+            }
+        }
+    }
+}
+
+impl Line {
+    fn request(&mut self, frame: &frame::Request<'_>, record: &mut Record) {
+        let frame::Request { address, action, data, checksum, .. } = *frame;
+        envelope::describe_request(record, address, frame.function, action, data);
+        let Ok(function) = Function::new(frame.function) else { return };
+        self.asked = envelope::is_answered(record, address, action).then_some(Asked {
+            address,
+            function,
+            action,
+            checksum,
+        });
+        match (function, action) {
+            (Function::GAS, Action::Set) if address < Address::ANY => {
+                self.units.retain(|&known, _| known != address && known != Address::ANY);
+            }
+            (Function::GAS | Function::ADDRESS, Action::Set) => self.units.clear(),
+            _ => {}
+        }
+
+        let verb = envelope::verb(address, action);
+        let Some(entry) = Entry::by_function(function) else {
+            let data = String::from_utf8_lossy(data);
+            record.summary = format!("{verb} {function} {data}").trim_end().to_owned().into();
+            return match frame.function.iter().any(u8::is_ascii_lowercase) {
+                true => record.warn("a device answers a function in lower case with NAK 17"),
+                false => record.note(ErrorKind::UnknownCommand.description()),
+            };
+        };
+        let value = entry
+            .value(data)
+            .ok()
+            .filter(|_| (entry.access(), action) == (Access::ReadWrite, Action::Set));
+        record.summary = match value {
+            Some(value) => {
+                self.show(address, entry, value, data, record);
+                verb.into()
+            }
+            None => format!("{verb} {}", entry.name()).into(),
+        };
+        match Request::decode(frame).as_ref().map(Request::gas_key) {
+            Ok(Ok(GasKey::Index(index))) => record.value("index", index, ""),
+            Ok(Ok(GasKey::Code(code))) => record.value("gas-code", code, ""),
+            Ok(Ok(GasKey::Symbol(symbol))) => show_symbol(symbol, record),
+            Ok(Err(_)) => {}
+            Err(&error) => {
+                let code = NakCode::from(error).0;
+                record.warn(format!("{}; a device answers NAK {code:02}", objection(entry, error)));
+            }
+        }
+    }
+
+    fn reply(&mut self, frame: &frame::Reply<'_>, record: &mut Record) {
+        let asked = self.asked.take();
+        record.frame.set("address", 0);
+        record.node = asked.map(|asked| asked.address.get().into());
+        if asked.is_some_and(|asked| asked.checksum == Checksum::Valid)
+            && frame.checksum == Checksum::Unchecked
+            && frame.status.sum() != 0xFF
+        {
+            record.warn("the request had a checksum, but the reply has none");
+        }
+        let data = match frame.status {
+            Status::Ack(data) => data,
+            Status::Nak(code) => {
+                record.frame.set("status", "NAK").set("code", code.0);
+                let cause = code.name().unwrap_or("a code that the manual does not have");
+                record.summary = format!("refused with NAK {:02}: {cause}", code.0).into();
+                return;
+            }
+        };
+        record.frame.set("status", "ACK").set("data", Datum::latin1(data));
+        record.summary = match data {
+            [] => "done".into(),
+            _ => format!("answer {:?}", String::from_utf8_lossy(data)).into(),
+        };
+        let Some(Asked { address, function, action, .. }) = asked else {
+            return record.note("its request is not known");
+        };
+        let Some(entry) = Entry::by_function(function) else { return };
+        if action == Action::Set && data.is_empty() {
+            return;
+        }
+        match entry.value(data) {
+            Ok(value) => {
+                record.summary = if action == Action::Set { "done" } else { "" }.into();
+                self.show(address, entry, value, data, record);
+            }
+            Err(_) if action == Action::Set => return,
+            Err(_) => {}
+        }
+        match Reply::from_text(function, data).map(|reply| reply.value(FLOW_UNIT)) {
+            Ok(Ok(unit)) => _ = self.units.insert(address, unit),
+            Ok(Err(_)) => {}
+            Err(error) => record.warn(objection(entry, error)),
+        }
+    }
+
+    fn show(&self, at: Address, entry: &Entry, value: Value<'_>, data: &[u8], record: &mut Record) {
+        let name = entry.name();
+        match (entry.function(), value) {
+            (Function::GAS, Value::Text(symbol)) => show_symbol(symbol, record),
+            (Function::GAS_CODE, Value::Number(code)) => {
+                record.value(name, code, "");
+                let gas = code.to_scaled(0).and_then(|code| Gas::by_code(code.try_into().ok()?));
+                gas.into_iter().for_each(|gas| record.note(gas.name()));
+            }
+            (function, Value::Number(number)) => {
+                let unit = self.units.get(&at).copied();
+                let unit = match function {
+                    Function::FLOW_IN_UNITS
+                    | Function::SETPOINT_IN_UNITS
+                    | Function::FULL_SCALE => unit.map(unit_name),
+                    _ => entry.unit(),
+                };
+                record.value(name, number, unit.unwrap_or_default());
+            }
+            (_, Value::Text(text)) => record.value(name, text.to_owned(), ""),
+            (_, Value::Status(flags)) => {
+                let letters = data.split(|&byte| byte == b',').map(Datum::latin1);
+                record.value(name, letters.collect::<Datum>(), "");
+                let unknown = flags.unknown() != StatusFlags::NONE;
+                let unknown = unknown.then_some("a flag that the manual does not have");
+                record.note(flags.meanings().chain(unknown).collect::<Vec<_>>().join(", "));
+            }
+            (_, Value::Gas(gas)) => {
+                record.value("gas", gas.symbol.to_owned(), "");
+                record.value("gas-code", gas.code, "");
+                record.value("full-scale", gas.full_scale, unit_name(gas.unit));
+                match Gas::by_code(gas.code) {
+                    Some(known) if known.symbol() == gas.symbol => record.note(known.name()),
+                    Some(known) => record.note(format!("the code is that of {}", known.symbol())),
+                    None => {}
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+fn show_symbol(symbol: &str, record: &mut Record) {
+    record.value("gas", symbol.to_owned(), "");
+    let names: Vec<_> = Gas::by_symbol(symbol).map(Gas::name).collect();
+    let recased = || Gas::all().iter().find(|gas| gas.symbol().eq_ignore_ascii_case(symbol));
+    if !names.is_empty() {
+        record.note(names.join(" or "));
+    } else if let Some(gas) = recased() {
+        record.warn(format!("case matters: a device knows {}", gas.symbol()));
+    }
+}
+
+fn unit_name(unit: FlowUnit) -> &'static str {
+    match unit {
+        FlowUnit::Sccm => "sccm",
+        FlowUnit::Slm => "slm",
+    }
+}
+
+/// The error, and what the command takes if that is the point.
+pub fn objection(entry: &Entry, error: Error) -> String {
+    let allowed = match entry.access() {
+        Access::Search => entry.description().into(),
+        _ => allowed_values(entry),
+    };
+    match error.kind() {
+        ErrorKind::Value | ErrorKind::Range | ErrorKind::MissingData if !allowed.is_empty() => {
+            format!("{error}: {} is {allowed}", entry.name())
+        }
+        _ => format!("{}: {error}", entry.name()),
+    }
+}

@@ -2,6 +2,8 @@
 
 mod faults;
 mod flow;
+mod g_series;
+mod gauge;
 mod mf1;
 pub(crate) mod models;
 mod slcan;

@@ -7,6 +7,8 @@ use crate::link::Serial;
 
 #[rustfmt::skip]
 pub static MODELS: &[&Model] = &[
+    &super::g_series::MODEL,
+    &super::gauge::MODEL,
 ];
 
 /// One kind of instrument on one protocol.

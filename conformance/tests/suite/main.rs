@@ -10,4 +10,5 @@ mod gating;
 #[cfg(feature = "cli")]
 mod mks_text;
 mod properties;
+mod sim_g_series;
 mod vectors;

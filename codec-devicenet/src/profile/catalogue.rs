@@ -78,12 +78,17 @@ impl Profile {
         }
     }
 
-    /// The assembly with this instance number.
-    pub fn assembly(&self, instance: u16) -> Option<Assembly> {
-        self.class(Class::ASSEMBLY.0).find_map(|row| match row.format() {
-            Format::Assembly(assembly) if assembly.instance() == instance => Some(assembly),
+    /// Its assemblies.
+    pub fn assemblies(&self) -> impl Iterator<Item = Assembly> + use<'_> {
+        self.class(Class::ASSEMBLY.0).filter_map(|row| match row.format() {
+            Format::Assembly(assembly) => Some(assembly),
             _ => None,
         })
+    }
+
+    /// The assembly with this instance number.
+    pub fn assembly(&self, instance: u16) -> Option<Assembly> {
+        self.assemblies().find(|assembly| assembly.instance() == instance)
     }
 
     /// The assembly that one side of the poll connection sends as the device is shipped.

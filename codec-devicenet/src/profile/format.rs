@@ -7,7 +7,7 @@ use super::{
 use crate::{
     Error, ErrorKind,
     cip::{CalendarDate, DataType, Date, EPath, Number, ShortString, Unit, Value, sealed::Wire},
-    message::{Choice, ConnectionState},
+    message::{Choice, ConnectionState, TimeoutAction},
 };
 
 pub trait Described {
@@ -208,5 +208,5 @@ macro_rules! flags {
 pub(super) use {codes, flags, newtype};
 
 newtype!(Unit(u16));
-codes!(ConnectionState(u8));
+codes!(ConnectionState(u8), TimeoutAction(u8));
 flags!(Choice(u8));

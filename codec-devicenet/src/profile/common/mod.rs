@@ -14,7 +14,7 @@ use super::{
 use crate::{
     Choice,
     cip::{DataType, EPath, ShortString, Unit},
-    message::ConnectionState,
+    message::{ConnectionState, TimeoutAction},
 };
 
 /// The standard attributes by which a device of any make can be understood.
@@ -58,7 +58,7 @@ catalogue! { pub ROWS {
     PRODUCED_SIZE: u16, Read = connection(7).counted_in("bytes"), "produced-size", "the most that the device sends";
     CONSUMED_SIZE: u16, Read = connection(8).counted_in("bytes"), "consumed-size", "the most that the device takes";
     EXPECTED_PACKET_RATE: u16, Write = connection(9).counted_in("ms"), "expected-packet-rate", "a quarter of the watchdog's time; 0 turns it off";
-    WATCHDOG_ACTION: WatchdogAction, Write = connection(12).within(0, 3), "watchdog-action", "what happens when the watchdog runs out";
+    TIMEOUT_ACTION: TimeoutAction, Write = connection(12).within(0, 3), "timeout-action", "what happens when the watchdog runs out";
     PRODUCED_PATH_LENGTH: u16, Read = connection(13).counted_in("bytes"), "produced-path-length", "the length of the produced path";
     PRODUCED_PATH: EPath, Write = connection(14), "produced-path", "the assembly of the poll response; settable while configuring";
     CONSUMED_PATH_LENGTH: u16, Read = connection(15).counted_in("bytes"), "consumed-path-length", "the length of the consumed path";

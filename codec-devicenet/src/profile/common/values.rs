@@ -56,17 +56,6 @@ code_set! {
 }
 
 code_set! {
-    /// What a connection does when its watchdog runs out.
-    pub struct WatchdogAction(u8) {
-        TIME_OUT = 0, "time-out";
-        AUTO_DELETE = 1, "auto-delete";
-        AUTO_RESET = 2, "auto-reset";
-        /// Not on the ALTA.
-        DEFERRED_DELETE = 3, "deferred-delete";
-    }
-}
-
-code_set! {
     /// The state of an instrument as its supervisor sees it.
     pub struct DeviceState(u8) {
         UNDEFINED = 0, "undefined";
@@ -146,6 +135,6 @@ flag_set! {
     }
 }
 
-codes!(IdentityState(u8), DataRate(u8), ConnectionType(u8), WatchdogAction(u8));
+codes!(IdentityState(u8), DataRate(u8), ConnectionType(u8));
 codes!(DeviceState(u8), Mode(u8));
 flags!(IdentityStatus(u16), ExceptionStatus(u8), CommonExceptions(u16), TripStatus(u8));

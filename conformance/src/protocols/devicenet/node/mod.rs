@@ -1,64 +1,204 @@
-//! What one node's requests, responses and polls mean.
+//! What the traffic of one node means, given what has been seen of it.
 
-use anyhow::{Result, bail};
+mod catalogue;
+mod compose;
+mod knowledge;
+mod parse;
+mod show;
+#[cfg(test)]
+mod tests;
+
+use std::{borrow::Cow, fmt::Write};
+
+pub use catalogue::catalogue;
 use codec_core::Direction;
-use codec_devicenet::{Mac, Request, Response, message::Status};
-
-use super::{describe, poll_frames, request_frames};
-use crate::{
-    dissect::Words,
-    print::Table,
-    record::{Datum, Record},
-    suite::Traffic,
+use codec_devicenet::{
+    Path, Request, Response,
+    message::{Connection, Service},
+    profile::{Access, Profile, Row, Settings, alta, common::Class, dma},
 };
+pub use compose::{EXAMPLES, compose};
+use knowledge::Knowledge;
+pub(crate) use parse::value_bytes;
 
-pub const DEVICES: &[&str] = &[];
-pub const EXAMPLES: &[&str] = &["--address 5 get 1 1 1", "--address 5 poll"];
+use crate::record::{Datum, Record};
 
-pub struct Node;
+pub const DEVICES: &[&str] = &["alta", "dma"];
+
+static PROFILES: [(&Profile, Settings); 2] =
+    [(&alta::PROFILE, alta::FACTORY), (&dma::PROFILE, dma::FACTORY)];
+
+/// The profile that `--device` names, with its factory settings.
+fn named(device: Option<&str>) -> Option<&'static (&'static Profile, Settings)> {
+    PROFILES.iter().find(|(profile, _)| Some(profile.name()) == device)
+}
+
+pub struct Node {
+    known: Knowledge,
+    /// A request that changes what is known may or may not have been carried out until its answer
+    /// is seen. Meanwhile `known` lacks what it would change, and this is what was known before.
+    before: Option<(Service, Path, Box<Knowledge>)>,
+}
 
 impl Node {
-    pub fn new(_: Option<&str>) -> Self {
-        Self
+    /// With the name of a device, the node is taken to be one with its factory settings.
+    pub fn new(device: Option<&str>) -> Self {
+        let shipped = named(device).map(|(profile, factory)| Knowledge::shipped(profile, factory));
+        Self { known: shipped.unwrap_or_default(), before: None }
     }
 
     pub fn request(&mut self, request: &Request<&[u8]>, record: &mut Record) {
-        record.summary = format!("{} {:?}", request.service, request.path).into();
-    }
-
-    pub fn response(&mut self, _: &Request<&[u8]>, response: &Response<'_>, record: &mut Record) {
-        if response.accepted().is_ok() {
-            describe::raw_response(response, record);
+        self.before = None;
+        let row = self.row(request);
+        let is_read = is_read(request, row);
+        let shows_value = row.is_some() && request.service == Service::SET_ATTRIBUTE_SINGLE;
+        record.summary = match shows_value {
+            true => titled("set", "", request.path, row),
+            false => title(request, row),
+        };
+        match row {
+            Some(row) if is_read && !request.data.is_empty() => {
+                record.value("data", Datum::hex(request.data), "");
+                self.known.object(record, format!("reading {} takes no data", row.name()));
+            }
+            Some(_) if is_read => {}
+            Some(row) => self.known.show_written(row, request.data, record),
+            None => self.known.show_unknown(request.data, record),
+        }
+        if !is_read && self.known.is_changed_by(request) {
+            self.before = Some((request.service, request.path, Box::new(self.known.clone())));
+            self.known.doubt(request);
         }
     }
 
-    pub fn io(&mut self, _: Direction, data: &[u8], record: &mut Record) {
-        record.value("data", Datum::hex(data), "");
-    }
-
-    pub fn io_size(&self, _: Direction) -> Option<usize> {
-        None
-    }
-
-    pub fn reconnected(&mut self) {}
-
-    pub fn announced(&mut self, _: u16, _: u32) {}
-}
-
-pub fn catalogue(_: Option<&str>) -> Vec<Table> {
-    let rows = Status::KNOWN.iter().map(|status| [format!("{:02X}", status.0), status.to_string()]);
-    vec![Table::new("General status codes", ["Code", "Meaning"], rows)]
-}
-
-pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
-    let slave = Mac::new(words.address()?)?;
-    match words.words[..] {
-        ["get", class, instance, attribute] => {
-            let (class, instance) = (Words::integer(class)?, Words::integer(instance)?);
-            let request = Request::get(class, instance, Words::integer(attribute)?);
-            request_frames(slave, Mac::new(0)?, &request.borrowed())
+    pub fn response(
+        &mut self,
+        request: &Request<&[u8]>,
+        response: &Response<'_>,
+        record: &mut Record,
+    ) {
+        if let Some((service, path, before)) = self.before.take() {
+            if (service, path) == (request.service, request.path) {
+                self.known = *before;
+            }
         }
-        ["poll"] => poll_frames(slave, &[]),
-        _ => bail!("a request is `get CLASS INSTANCE ATTRIBUTE` or `poll`"),
+        let row = self.row(request);
+        let Ok(data) = response.accepted() else {
+            record.summary = format!("{} refused", title(request, row)).into();
+            return;
+        };
+        let is_read = is_read(request, row);
+        let verb = if is_read && row.is_some() { "" } else { "done" };
+        match row {
+            // The answer to a set may hold the value that the device has adopted.
+            Some(row) if is_read || !data.is_empty() && row.service().is_none() => {
+                record.summary = titled(verb, "", request.path, Some(row));
+                self.known.show(row, data, record);
+            }
+            _ => {
+                record.summary = verb.into();
+                if !data.is_empty() {
+                    record.value("data", Datum::hex(data), "");
+                }
+            }
+        }
+        let was = self.known.profile();
+        self.known.learn(request, data);
+        if !std::ptr::eq(was, self.known.profile()) {
+            record.note(match self.known.make() {
+                Some(make) => format!("this is the MKS {make}"),
+                None => format!("so this is no {}", was.name().to_uppercase()),
+            });
+        }
     }
+
+    /// A whole poll command or response.
+    pub fn io(&self, from: Direction, data: &[u8], record: &mut Record) {
+        self.known.show_poll(from, data, record);
+    }
+
+    /// The size of one side's poll data, if that is known.
+    pub fn io_size(&self, from: Direction) -> Option<usize> {
+        self.known.io_size(from)
+    }
+
+    /// The poll connection has been allocated or released.
+    pub fn reconnected(&mut self) {
+        self.before = None;
+        self.known.reconnect();
+    }
+
+    /// The node has named itself in a duplicate MAC check.
+    pub fn announced(&mut self, vendor: u16, serial: u32) {
+        self.before = None;
+        self.known.meet(vendor, serial);
+    }
+
+    fn row(&self, request: &Request<&[u8]>) -> Option<&'static Row> {
+        let profile = self.known.profile();
+        profile.find(request).or_else(|| {
+            // Other makes have more connections than these two, and all have the same attributes.
+            let Path { class, instance, .. } = request.path;
+            let path = Path { instance: 1, ..request.path };
+            (Class(class) == Class::CONNECTION && instance > 0 && self.known.make().is_none())
+                .then(|| profile.find(&Request { path, ..*request }))?
+        })
+    }
+}
+
+fn is_read(request: &Request<&[u8]>, row: Option<&Row>) -> bool {
+    request.service == Service::GET_ATTRIBUTE_SINGLE
+        || row.is_some_and(|row| row.service().is_some() && row.access() == Access::Read)
+}
+
+/// What a request asks for: `get flow`, `start`, or its numbers.
+fn title(request: &Request<&[u8]>, row: Option<&Row>) -> Cow<'static, str> {
+    let verb = request.service.name();
+    match row {
+        Some(row) if row.service().is_some() => titled("", row.name(), request.path, Some(row)),
+        Some(row) => titled(verb.unwrap_or_default(), row.name(), request.path, Some(row)),
+        None => {
+            let Path { class, instance, attribute } = request.path;
+            let mut text = verb.map_or(format!("service 0x{:02X}", request.service.0), Into::into);
+            _ = match Class(class).name().filter(|_| class < VENDOR_CLASSES) {
+                Some(name) => write!(text, " {name} object {instance}"),
+                None => write!(text, " class 0x{class:02X} instance {instance}"),
+            };
+            if let Some(attribute) = attribute {
+                _ = write!(text, " attribute 0x{attribute:02X}");
+            }
+            text.into()
+        }
+    }
+}
+
+/// From here on, a class means what its vendor says.
+const VENDOR_CLASSES: u16 = 0x64;
+
+/// A verb and a name, either of which may be empty, then the instance where there are several.
+fn titled(
+    verb: &'static str,
+    name: &'static str,
+    path: Path,
+    row: Option<&Row>,
+) -> Cow<'static, str> {
+    let one_of_several = row.is_some_and(|row| row.instances().len() > 1);
+    if !one_of_several && (verb.is_empty() || name.is_empty()) {
+        return if verb.is_empty() { name } else { verb }.into();
+    }
+    let mut text = String::with_capacity(64);
+    text.extend([verb, if verb.is_empty() || name.is_empty() { "" } else { " " }, name]);
+    if !one_of_several {
+        return text.into();
+    }
+    if !text.is_empty() {
+        text.push_str(if name.is_empty() { " on " } else { " of " });
+    }
+    let mut digits = itoa::Buffer::new();
+    text.extend(match (Class(path.class), Connection(path.instance).name()) {
+        (Class::CONNECTION, Some(name)) => [name, " connection"],
+        (Class::CONNECTION, None) => ["connection ", digits.format(path.instance)],
+        _ => ["gas table ", digits.format(path.instance)],
+    });
+    text.into()
 }

@@ -1,0 +1,175 @@
+//! What `gaswire list -p devicenet` prints.
+
+use codec_core::Direction;
+use codec_devicenet::{
+    message::Status,
+    profile::{Access, Format, Limits, Names, Profile, Row, common},
+};
+
+use super::{PROFILES, named};
+use crate::print::Table;
+
+/// The tables of one device. Without one, those of both, and what is named for other makes.
+pub fn catalogue(device: Option<&str>) -> Vec<Table> {
+    let mut all = match named(device) {
+        Some((profile, _)) => tables(profile),
+        None => PROFILES.iter().map(|it| it.0).chain([&common::PROFILE]).flat_map(tables).collect(),
+    };
+    let line = |status: &Status| [format!("0x{:02X}", status.0), status.to_string()];
+    all.push(Table::new(
+        "General status codes",
+        ["Code", "Meaning"],
+        Status::KNOWN.iter().map(line),
+    ));
+    all
+}
+
+fn tables(profile: &Profile) -> Vec<Table> {
+    let is_common = std::ptr::eq(profile, &common::PROFILE);
+    let make = if is_common { "Any make".into() } else { profile.name().to_uppercase() };
+    let mut rows: Vec<_> = profile.rows().collect();
+    rows.sort_by_key(|row| {
+        (row.path().class, row.path().instance, row.path().attribute, row.service())
+    });
+
+    let (mut attributes, mut services, mut assemblies) = (Vec::new(), Vec::new(), Vec::new());
+    for row in rows {
+        let about =
+            format!("{}{}", row.description(), if row.is_assumed() { " (assumed)" } else { "" });
+        let (name, place, access) = (row.name().to_owned(), place(row), access(row).to_owned());
+        match (row.format(), row.service()) {
+            (Format::Assembly(assembly), _) => {
+                let (is_command, instance) =
+                    (assembly.direction() == Direction::Host, assembly.instance());
+                let is_factory = profile.factory_assembly(assembly.direction()) == Some(assembly);
+                assemblies.push([
+                    name,
+                    format!("0x{instance:02X}"),
+                    if is_command { "command" } else { "response" }.into(),
+                    assembly.data_type().name().into(),
+                    assembly.size().to_string(),
+                    about + if is_factory { " (as shipped)" } else { "" },
+                ]);
+            }
+            (_, Some(service)) => {
+                let code = format!("0x{:02X}", service.0);
+                services.push([name, code, place, type_name(row), access, allowed(row), about]);
+            }
+            _ => attributes.push([name, place, type_name(row), access, allowed(row), about]),
+        }
+    }
+    let mut tables = vec![
+        Table::new(
+            format!("{make}: attributes"),
+            ["Name", "Path", "Type", "Access", "Values", "Meaning"],
+            attributes,
+        ),
+        Table::new(
+            format!("{make}: services"),
+            ["Name", "Code", "Path", "Data", "Access", "Values", "Meaning"],
+            services,
+        ),
+    ];
+    if !is_common {
+        let heading = ["Name", "Instance", "Poll", "Type", "Bytes", "Members"];
+        tables.push(Table::new(format!("{make}: assemblies"), heading, assemblies));
+        tables.push(Table::new(
+            format!("{make}: flags"),
+            ["Attribute", "Bit", "Name"],
+            flags(profile),
+        ));
+    }
+    tables
+}
+
+fn place(row: &Row) -> String {
+    let (first, last) = row.instances().into_inner();
+    let instances = if first == last { first.to_string() } else { format!("{first}-{last}") };
+    let attribute = row.path().attribute.map(|id| format!("/0x{id:02X}")).unwrap_or_default();
+    format!("0x{:02X}/{instances}{attribute}", row.path().class)
+}
+
+fn access(row: &Row) -> &'static str {
+    match (row.access(), row.service()) {
+        (Access::Read, _) => "get",
+        (Access::Write, None) => "get, set",
+        (Access::Write, Some(_)) => "call",
+        (Access::Adjust, None) => "get, adjust",
+        (Access::Adjust, Some(_)) => "adjust",
+        (Access::Calibrate, _) => "get, calibration mode",
+        _ => "factory mode",
+    }
+}
+
+fn type_name(row: &Row) -> String {
+    let name = match row.format() {
+        Format::Nothing => "",
+        Format::Bool => "BOOL",
+        Format::Usint | Format::DataType | Format::Code(_) => "USINT",
+        Format::Int => "INT",
+        Format::Uint => "UINT",
+        Format::Udint => "UDINT",
+        Format::Ulint => "ULINT",
+        Format::Real => "REAL",
+        Format::ShortString => "SHORT_STRING",
+        Format::Date => "DATE",
+        Format::CalendarDate => "year, month, day",
+        Format::Path => "EPATH",
+        Format::Unit => "ENGUNIT",
+        Format::Analog => "INT or REAL",
+        Format::UnsignedAnalog => "UINT or REAL",
+        Format::Flags(names) if names.size() == 1 => "BYTE",
+        Format::Flags(_) => "WORD",
+        Format::Amount => "REAL, ENGUNIT",
+        Format::CalibrationPoint => "REAL, REAL",
+        Format::Revision => "USINT, USINT",
+        Format::Ownership => "BYTE, USINT",
+        _ => "STRUCT",
+    };
+    format!("{name}{}", if row.is_optional() { " or none" } else { "" })
+}
+
+/// The values that it can have, with its unit.
+pub fn allowed(row: &Row) -> String {
+    let listed = |items: Vec<String>| items.join(", ");
+    let (values, unit) = match (row.format(), row.limits()) {
+        (Format::Code(names), limits) => {
+            let last =
+                if let Limits::Integers(_, last) = limits { last.unsigned_abs() } else { 0xFF };
+            let named = |code| Some(format!("{code} {}", names.name(code)?));
+            (listed((0..=last).filter_map(named).collect()), "")
+        }
+        (Format::DataType, _) => ("0xC3 INT, 0xCA REAL".into(), ""),
+        (Format::ShortString, Limits::Integers(_, most)) => (format!("up to {most}"), "characters"),
+        (_, Limits::Integers(least, most)) if least == most => (least.to_string(), row.unit()),
+        (_, Limits::Integers(least, most)) => (format!("{least} to {most}"), row.unit()),
+        (_, Limits::Reals(least, most)) => (format!("{least} to {most}"), row.unit()),
+        (_, Limits::Percent(least, most)) => (format!("{least} to {most}"), "%FS"),
+        (_, Limits::OneOf(codes)) => {
+            (listed(codes.iter().map(|code| format!("0x{code:02X}")).collect()), "")
+        }
+        (_, Limits::Units(units)) => (listed(units.iter().map(ToString::to_string).collect()), ""),
+        _ => (String::new(), row.unit()),
+    };
+    format!("{values} {unit}").trim().into()
+}
+
+fn flags(profile: &Profile) -> Vec<[String; 3]> {
+    let mut lines = Vec::new();
+    for row in profile.rows().filter(|row| row.service().is_none()) {
+        let parts: Vec<(&str, Names)> = match row.format() {
+            Format::Flags(names) => vec![("", names)],
+            Format::Exceptions(names) => {
+                ["common ", "device ", "manufacturer "].into_iter().zip(*names).collect()
+            }
+            _ => continue,
+        };
+        for (part, names) in parts {
+            let line = |bit: u32| {
+                Some([row.name().into(), format!("{part}{bit}"), names.name(1 << bit)?.into()])
+            };
+            lines.extend((0..u32::BITS).filter_map(line));
+        }
+    }
+    lines
+}

@@ -1,0 +1,151 @@
+//! The words of `gaswire encode -p devicenet`.
+
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use codec_core::Direction;
+use codec_devicenet::{
+    Mac, Path, Request,
+    cip::{Context, DataType, Unit},
+    message::{Connection, Service},
+    profile::{Access, Format, Profile, Row, Settings, common},
+};
+
+use super::{
+    super::{poll_frames, request_frames},
+    PROFILES, named,
+    parse::{poll_bytes, value_bytes},
+};
+use crate::{dissect::Words, record::hex_text, suite::Traffic};
+
+pub const EXAMPLES: &[&str] = &[
+    "--address 5 allocate explicit,poll",
+    "--address 5 get vendor from 0",
+    "--address 5 set expected-packet-rate@poll 1000",
+    "--address 5 --device alta start",
+    "--address 5 --device alta set setpoint 50",
+    "--address 5 --device alta set setpoint 100 sccm real",
+    "--address 5 --device alta get gas-symbol@2",
+    "--address 5 --device alta poll override-setpoint-int normal 50",
+    "--address 5 --device dma set pressure-unit Torr",
+    "--address 5 --device dma --allow-calibration fine-zero",
+    "--address 5 get 0x31/1/6",
+];
+
+/// That of the manuals' examples.
+const MASTER: u8 = 1;
+
+pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+    let slave = Mac::new(words.address()?)?;
+    let (list, master) = match words.words[..] {
+        [ref list @ .., "from", master] => (list, Words::integer(master)?),
+        ref list => (list, MASTER),
+    };
+    let counts = Settings::new(Context::new(DataType::Int, Unit::COUNTS));
+    let (profile, factory) = named(words.device).copied().unwrap_or((&common::PROFILE, counts));
+    if let ["poll", values @ ..] = list {
+        return poll_frames(slave, &poll(profile, &factory, values)?);
+    }
+    let master = Mac::new(master)?;
+    ensure!(master != slave, "the master is {master} too; end with `from MAC` to name another");
+
+    let master_word = master.to_string();
+    let (service, target, values) = match list {
+        ["get", target] => (Some(Service::GET_ATTRIBUTE_SINGLE), *target, &[][..]),
+        ["set", target, values @ ..] => (Some(Service::SET_ATTRIBUTE_SINGLE), *target, values),
+        ["get" | "set", ..] | [] => bail!("say `get NAME` or `set NAME VALUE`"),
+        ["allocate", choice] => (None, "allocate", &[*choice, &master_word][..]),
+        [target, values @ ..] => (None, *target, values),
+    };
+    let request = match service.filter(|_| target.contains('/')) {
+        Some(service) => by_number(service, target, values)?,
+        None => by_name(profile, &factory, service, target, values)?,
+    };
+    let candidates = PROFILES.iter().map(|(candidate, _)| *candidate);
+    let mut rows = candidates
+        .filter(|candidate| words.device.is_none_or(|name| name == candidate.name()))
+        .filter_map(|candidate| candidate.find(&request));
+    let calibrates = rows.any(|row| !matches!(row.access(), Access::Read | Access::Write));
+    ensure!(
+        !calibrates || request.service == Service::GET_ATTRIBUTE_SINGLE || words.allow_calibration,
+        "{target} changes or unlocks the calibration, so it needs --allow-calibration"
+    );
+    request_frames(slave, master, &request.borrowed())
+}
+
+/// `CLASS/INSTANCE/ATTRIBUTE`, with data in hex.
+fn by_number(service: Service, target: &str, hex: &[&str]) -> Result<Request<Vec<u8>>> {
+    let [class, instance, attribute] = target.split('/').collect::<Vec<_>>()[..] else {
+        bail!("{target:?} is not CLASS/INSTANCE/ATTRIBUTE")
+    };
+    let (class, instance) = (Words::integer(class)?, Words::integer(instance)?);
+    let path = Path::attribute(class, instance, Words::integer(attribute)?);
+    Ok(Request { service, path, data: hex_text::parse(&hex.join(" "))? })
+}
+
+/// `NAME` or `NAME@INSTANCE`, with a value in words. A service has no verb before it.
+fn by_name(
+    profile: &Profile,
+    factory: &Settings,
+    verb: Option<Service>,
+    target: &str,
+    values: &[&str],
+) -> Result<Request<Vec<u8>>> {
+    let (name, instance) = target.split_once('@').map_or((target, None), |(n, i)| (n, Some(i)));
+    let row = row(profile, name)?;
+    let name = row.name();
+    let is_get = verb == Some(Service::GET_ATTRIBUTE_SINGLE);
+    let service = match (verb, row.service(), row.access()) {
+        (None, Some(service), _) => service,
+        (_, Some(service), Access::Read) if is_get => service,
+        (Some(_), Some(_), _) => bail!("{name} is a service: leave out `get` or `set`"),
+        (None, None, _) => bail!("{name} is an attribute: say `get {name}` or `set {name} VALUE`"),
+        (_, _, Access::Read) if !is_get => bail!("{name} is read-only"),
+        (Some(verb), None, _) => verb,
+    };
+    let path = Path { instance: self::instance(row, instance)?, ..row.path() };
+    if is_get || row.access() == Access::Read || row.is_optional() && values.is_empty() {
+        ensure!(values.is_empty(), "{name} takes no value");
+        return Ok(Request { service, path, data: Vec::new() });
+    }
+    let (data, settings) = value_bytes(row, values, factory)?;
+    let limits = || format!("{name} takes {}", super::catalogue::allowed(row));
+    row.check(&data, &settings).with_context(limits)?;
+    Ok(Request { service, path, data })
+}
+
+fn row(profile: &Profile, name: &str) -> Result<&'static Row> {
+    let find = |profile: &Profile| profile.rows().find(|row| Words::names(name, row.name()));
+    find(profile).ok_or_else(|| match PROFILES.iter().find(|(other, _)| find(other).is_some()) {
+        Some((other, _)) => anyhow!("{name} needs --device {}", other.name()),
+        None => {
+            anyhow!("nothing is called {name:?}; see `gaswire list -p devicenet --device NAME`")
+        }
+    })
+}
+
+fn instance(row: &Row, word: Option<&str>) -> Result<u16> {
+    let (name, instances) = (row.name(), row.instances());
+    let is_connection = row.path().class == common::Class::CONNECTION.0;
+    let connection =
+        |word| Connection::KNOWN.iter().find(|it| is_connection && it.name() == Some(word));
+    let instance = match word {
+        None if instances.len() == 1 => *instances.start(),
+        None if is_connection => bail!("say which connection: {name}@explicit or {name}@poll"),
+        None => bail!("say which gas table, as in {name}@1"),
+        Some(word) => connection(word).map_or_else(|| Words::integer(word), |it| Ok(it.0))?,
+    };
+    ensure!(instances.contains(&instance), "{name} has no instance {instance}");
+    Ok(instance)
+}
+
+/// `[ASSEMBLY] VALUES`, or nothing for an empty poll.
+fn poll(profile: &Profile, factory: &Settings, words: &[&str]) -> Result<Vec<u8>> {
+    let Some((first, rest)) = words.split_first() else { return Ok(Vec::new()) };
+    let (assembly, values) = match row(profile, first).map(Row::format) {
+        Ok(Format::Assembly(assembly)) => (Some(assembly), rest),
+        _ => (profile.factory_assembly(Direction::Host), words),
+    };
+    let assembly = assembly.filter(|assembly| assembly.direction() == Direction::Host);
+    let assembly =
+        assembly.context("only the ALTA's output assemblies take values; see --device")?;
+    Ok(poll_bytes(assembly, values, factory)?.0)
+}

@@ -3,6 +3,8 @@
 
 use codec_core::{Direction, Duration};
 
+#[cfg(feature = "capture")]
+pub use crate::capture::properties::check_capture;
 use crate::{
     dissect::{Chunk, Medium},
     link::{Link, Transcript},

@@ -1,6 +1,6 @@
-//! Small text files, however an editor saved them.
+//! Text, however an editor saved it.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{borrow::Cow, fs::File, io::Read, path::Path};
 
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -16,16 +16,19 @@ pub fn read(path: &Path) -> Result<String> {
         .with_context(|| format!("cannot read {}", path.display()))?;
     let (name, limit) = (path.display(), LARGEST >> 20);
     ensure!(bytes.len() as u64 <= LARGEST, "{name} is larger than the limit of {limit} MiB");
-    let (text, ..) = encoding_of(&bytes).decode(&bytes);
+    let text = match (Encoding::for_bom(&bytes), &bytes[..]) {
+        (Some((marked, _)), _) => marked.decode(&bytes).0,
+        (None, [1..=0xFF, 0, ..]) => UTF_16LE.decode(&bytes).0,
+        (None, [0, 1..=0xFF, ..]) => UTF_16BE.decode(&bytes).0,
+        _ => decode(&bytes).0,
+    };
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    match (Encoding::for_bom(bytes), bytes) {
-        (Some((marked, _)), _) => marked,
-        (None, [1..=0xFF, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=0xFF, ..]) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+/// Reads UTF-8, or else Windows-1252. The encoding turns the text back into the very same bytes.
+pub fn decode(bytes: &[u8]) -> (Cow<'_, str>, &'static Encoding) {
+    match std::str::from_utf8(bytes) {
+        Ok(text) => (text.into(), UTF_8),
+        Err(_) => (WINDOWS_1252.decode_without_bom_handling(bytes).0, WINDOWS_1252),
     }
 }

@@ -1,64 +1,166 @@
-//! Reads captures into chunks: raw bytes, lines of hex, and candump logs.
+//! Reads captures, in whatever form they were saved, and follows them into records.
+//!
+//! Every reader streams: it reports what it has read before it waits for more.
 
-use std::io::{BufRead, BufReader, Read};
+mod can;
+mod detect;
+mod follow;
+mod lines;
+mod log;
+mod packets;
+mod prefix;
+pub(crate) mod properties;
+mod serial;
+mod source;
 
-use anyhow::{Context, Result, bail};
+use std::{fs::File, io::Read, path::Path};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use detect::Container;
+use encoding_rs_io::DecodeReaderBytesBuilder;
+pub use follow::{Settings, decode};
+use source::Source;
 
 use crate::{
-    dissect::{Chunk, Medium},
-    record::hex_text,
+    dissect::{Chunk, Medium, Protocol},
+    record::{Kind, Record},
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The form of a capture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Form {
+    /// Tell from the content
+    #[default]
     Auto,
+    /// The bytes of the line, and nothing else
     Raw,
+    /// Hex text. A first column that could be data is data
     Hex,
+    /// Hex text whose first column is an offset, a count or a time
+    Dump,
+    /// The log or screen form of candump
+    Candump,
+    /// Vector ASC
+    Asc,
+    /// PEAK TRC
+    Trc,
+    /// The text of a USB-CAN adapter
+    Slcan,
+    /// pcap or pcapng
+    Pcap,
 }
 
-impl Form {
-    pub fn parse(name: &str) -> Result<Self> {
-        Ok(match name {
-            "auto" => Self::Auto,
-            "raw" => Self::Raw,
-            "hex" | "candump" => Self::Hex,
-            _ => bail!("the forms are auto, raw, hex and candump"),
-        })
-    }
+/// One bus, line or connection of a capture. Each is followed by itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Channel<'a> {
+    /// The CAN interface or the TCP server.
+    name: &'a str,
+    /// Tells a server's connections apart.
+    connection: u64,
 }
 
-pub fn read(
-    input: impl Read,
+/// What a reader found.
+enum Event<'a> {
+    Data(Channel<'a>, Chunk<'a>),
+    /// The last line, which lacks this line end: it was never typed, or the line is cut short.
+    Unended(Chunk<'a>, &'static [u8]),
+    /// No frame reaches across this place.
+    Boundary(Channel<'a>),
+    /// Traffic is missing here: of this channel, or of any.
+    Gap(Option<Channel<'a>>),
+    /// Something that is no traffic of the protocol.
+    Skipped(Box<Record>),
+    /// Something about the capture as a whole that its user should know.
+    Remark(String),
+}
+
+type Events<'s> = &'s mut dyn FnMut(Event<'_>);
+
+/// The record of something that never reaches a dissector.
+fn skipped(bytes: &[u8], time: Option<f64>, line: Option<u64>, note: String) -> Box<Record> {
+    let mut record = Record { time, line, ..Record::new(Kind::Skipped, bytes) };
+    record.warn(note);
+    record.into()
+}
+
+/// Gives the traffic of a capture that is whole and has one channel, as vectors need it.
+pub fn chunks(
+    path: &Path,
     form: Form,
-    medium: Medium,
+    protocol: &Protocol,
     sink: &mut dyn FnMut(&Chunk<'_>),
 ) -> Result<()> {
-    let mut input = BufReader::new(input);
-    if form == Form::Raw || form == Form::Auto && matches!(medium, Medium::Text { .. }) {
-        while let data @ [_, ..] = input.fill_buf()? {
-            sink(&Chunk { data, ..Chunk::default() });
-            let len = data.len();
-            input.consume(len);
+    let mut file = File::open(path).with_context(|| format!("cannot open {}", path.display()))?;
+    let (mut first, mut obstacle) = (None, None);
+    read(&mut file, form, protocol, &mut |event| match event {
+        _ if obstacle.is_some() => {}
+        Event::Data(Channel { name, connection }, chunk) => {
+            let first = first.get_or_insert_with(|| (name.to_owned(), connection));
+            if (first.0.as_str(), first.1) == (name, connection) {
+                sink(&chunk);
+            } else {
+                obstacle = Some(anyhow!("it holds several buses or connections; keep only one"));
+            }
         }
-        return Ok(());
+        Event::Unended(chunk, _) => {
+            obstacle = Some(anyhow!("line {} has no line end", chunk.line.unwrap_or_default()));
+        }
+        Event::Skipped(record) if record.data().is_empty() => {
+            obstacle = Some(anyhow!(record.notes.join("; ")));
+        }
+        _ => {}
+    })
+    .and_then(|()| obstacle.map_or(Ok(()), Err))
+    .with_context(|| format!("in {}", path.display()))
+}
+
+fn read(input: &mut dyn Read, form: Form, protocol: &Protocol, events: Events<'_>) -> Result<()> {
+    let (name, is_can) = (protocol.name, protocol.medium == Medium::Can);
+    match form {
+        Form::Raw | Form::Dump => {
+            ensure!(!is_can, "{name} travels in CAN frames, which that --input does not hold");
+        }
+        Form::Candump | Form::Asc | Form::Trc | Form::Slcan => {
+            ensure!(is_can, "that --input holds CAN frames, in which {name} does not travel");
+        }
+        Form::Auto | Form::Hex | Form::Pcap => {}
     }
-    for (text, line) in input.lines().zip(1..) {
-        let text = text?;
-        let (mut time, mut can_id, mut rest) = (None, None, text.trim());
-        if let Some((stamp, frame)) = rest.strip_prefix('(').and_then(|rest| rest.split_once(')')) {
-            (time, rest) =
-                (stamp.parse().ok(), frame.split_whitespace().nth(1).unwrap_or_default());
+    let mut source = Source::new(input);
+    match detect::container(&mut source, form, protocol.medium)? {
+        Container::Raw => read_raw(&mut source, protocol.medium, events),
+        Container::Packets => packets::read(&mut source, protocol, events),
+        Container::Text => read_text(&mut source, form, protocol, events),
+        Container::Utf16(encoding) => {
+            let mut builder = DecodeReaderBytesBuilder::new();
+            let mut utf8 = builder.encoding(Some(encoding)).build(source.into_rest());
+            read_text(&mut Source::new(&mut utf8), form, protocol, events)
         }
-        if rest.is_empty() {
-            continue;
-        }
-        if medium == Medium::Can {
-            let (id, data) = rest.split_once(['#', ' ']).unwrap_or((rest, ""));
-            (can_id, rest) =
-                (Some(u32::from_str_radix(id, 16).with_context(|| format!("line {line}"))?), data);
-        }
-        let data = hex_text::parse(rest).with_context(|| format!("line {line}"))?;
-        sink(&Chunk { data: &data, can_id, from: None, time, line: Some(line) });
+    }
+}
+
+fn read_raw(source: &mut Source<'_>, medium: Medium, events: Events<'_>) -> Result<()> {
+    if medium == Medium::Payloads {
+        const LARGEST: usize = 64 << 10;
+        let is_larger = source.fill(LARGEST + 1)?;
+        ensure!(!is_larger, "raw input is one payload, which has a limit of {LARGEST} bytes");
+    }
+    while source.fill(1)? {
+        events(Event::Data(Channel::default(), Chunk { data: source.held(), ..Chunk::default() }));
+        source.consume(source.held().len());
     }
     Ok(())
+}
+
+fn read_text(
+    source: &mut Source<'_>,
+    form: Form,
+    protocol: &Protocol,
+    events: Events<'_>,
+) -> Result<()> {
+    let log = log::Log::new(events);
+    match protocol.medium {
+        Medium::Can => lines::read(source, can::CanLog::new(form, log)),
+        _ => lines::read(source, serial::SerialLog::new(form, protocol, log)),
+    }
 }

@@ -46,7 +46,8 @@ impl Decoder {
         if is_stream && chunk.data.is_empty() {
             return;
         }
-        if std::mem::replace(&mut self.from, chunk.from) != chunk.from {
+        // An unmarked line may be the rest of the marked one before it.
+        if std::mem::replace(&mut self.from, chunk.from) != chunk.from && chunk.from.is_some() {
             self.flush(sink);
         }
         let Self { dissector, places, .. } = self;

@@ -1,8 +1,16 @@
 //! Records and catalogues as people read them.
 
+#[cfg(feature = "cli")]
+mod csv;
+#[cfg(feature = "cli")]
+mod json;
+#[cfg(feature = "cli")]
+mod printer;
 mod table;
 mod text;
 
+#[cfg(feature = "cli")]
+pub use printer::{Format, Printer};
 pub use table::Table;
 pub use text::TextPrinter;
 
@@ -12,20 +20,25 @@ pub fn push_printable(out: &mut String, text: &str) {
         return out.push_str(text);
     }
     for character in text.chars() {
-        match character {
-            '\0'..='\x1F' | '\x7F'..='\u{A0}' | '\u{AD}' => {
-                let byte = u8::try_from(character).unwrap_or_default();
-                out.extend(byte.escape_ascii().map(char::from));
-            }
-            '\u{200B}'..='\u{200F}'
-            | '\u{2028}'..='\u{202E}'
-            | '\u{2060}'..='\u{2069}'
-            | '\u{FEFF}'..='\u{FFFF}' => {
-                out.extend(character.escape_unicode());
-            }
-            _ => out.push(character),
+        match u8::try_from(character) {
+            _ if !is_unsafe(character) => out.push(character),
+            Ok(byte) => out.extend(byte.escape_ascii().map(char::from)),
+            Err(_) => out.extend(character.escape_unicode()),
         }
     }
+}
+
+fn is_unsafe(character: char) -> bool {
+    matches!(
+        character,
+        '\0'..='\x1F'
+            | '\x7F'..='\u{A0}'
+            | '\u{AD}'
+            | '\u{200B}'..='\u{200F}'
+            | '\u{2028}'..='\u{202E}'
+            | '\u{2060}'..='\u{2069}'
+            | '\u{FEFF}'..='\u{FFFF}'
+    )
 }
 
 pub fn printable(text: &str) -> String {

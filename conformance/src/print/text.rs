@@ -76,7 +76,9 @@ impl TextPrinter {
             }
             (None, Some(line)) => self.scratch.extend(["line ", digits.format(line)]),
             (None, None) => {
-                self.scratch.extend(["byte ", digits.format(record.offset.unwrap_or(0))])
+                if let Some(offset) = record.offset {
+                    self.scratch.extend(["byte ", digits.format(offset)]);
+                }
             }
         }
         pad(&mut self.line, PLACE_WIDTH.saturating_sub(self.scratch.len()));
@@ -127,9 +129,13 @@ impl TextPrinter {
     fn meaning(&mut self, record: &Record) {
         let len = record.data().len();
         let bytes = if len == 1 { "byte" } else { "bytes" };
+        if let Some(channel) = &record.channel {
+            self.styled(QUIET, &format!("[{channel}] "));
+        }
         match (&record.error, record.kind) {
             (Some(fault), _) => self.styled(FAULT, &format!("invalid: {}", fault.message)),
             (None, Kind::Frame) => push_printable(&mut self.line, &record.summary),
+            (None, kind) if len == 0 => self.styled(WARNING, kind.name()),
             (None, kind) => self.styled(WARNING, &format!("{}: {len} {bytes}", kind.name())),
         }
         let mut separator = if record.summary.is_empty() { "" } else { ": " };

@@ -51,6 +51,9 @@ pub struct Record {
     /// Who sent it, if that is known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub from: Option<Direction>,
+    /// Its CAN interface or TCP server, unless that is the capture's first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub channel: Option<String>,
     /// Seconds, as the capture gives them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time: Option<f64>,

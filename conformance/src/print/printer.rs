@@ -1,0 +1,69 @@
+//! Writes records in the chosen format.
+
+use std::io::{self, BufWriter, Write};
+
+use super::{TextPrinter, csv, json};
+use crate::{dissect::Medium, record::Record};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    /// One aligned line a frame
+    #[default]
+    Text,
+    /// One record a line
+    Json,
+    /// One value a row: time, address, name, value, unit
+    Csv,
+}
+
+const BUFFER_LEN: usize = 64 << 10;
+
+enum Output<W: Write> {
+    Text(BufWriter<W>, TextPrinter),
+    Json(BufWriter<W>),
+    Csv(Box<csv::Table<W>>),
+}
+
+pub struct Printer<W: Write> {
+    output: Output<W>,
+    /// The first failure. Nothing is written after it.
+    result: io::Result<()>,
+}
+
+impl<W: Write> Printer<W> {
+    pub fn new(out: W, format: Format, medium: Medium, colour: bool) -> Self {
+        let buffered = |out| BufWriter::with_capacity(BUFFER_LEN, out);
+        let output = match format {
+            Format::Text => Output::Text(buffered(out), TextPrinter::new(medium, colour)),
+            Format::Json => Output::Json(buffered(out)),
+            Format::Csv => Output::Csv(csv::Table::new(out).into()),
+        };
+        Self { output, result: Ok(()) }
+    }
+
+    pub fn print(&mut self, record: &Record) {
+        if self.result.is_ok() {
+            self.result = match &mut self.output {
+                Output::Text(out, text) => out.write_all(text.format(record).as_bytes()),
+                Output::Json(out) => json::write(out, record),
+                Output::Csv(table) => table.write(record),
+            };
+        }
+    }
+
+    /// Fails if anything so far could not be written.
+    pub fn flush(&mut self) -> io::Result<()> {
+        if self.result.is_ok() {
+            self.result = match &mut self.output {
+                Output::Text(out, _) | Output::Json(out) => out.flush(),
+                Output::Csv(table) => table.flush(),
+            };
+        }
+        self.result.as_ref().copied().map_err(|error| error.kind().into())
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        _ = self.flush();
+        self.result
+    }
+}

@@ -11,3 +11,6 @@ extern crate std;
 mod envelope;
 pub mod g_series;
 pub mod gauge;
+pub mod setup;
+pub mod telegram;
+mod turn;

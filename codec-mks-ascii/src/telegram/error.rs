@@ -1,0 +1,28 @@
+codec_core::error_kinds! {
+    wire {
+        Start = "start", Character, "the telegram does not start with '@'";
+        Address = "address", Character, "the address is not two digits";
+        ErrorSign = "error-sign", Character, "'@' is followed by neither an address nor one of - E U B";
+        Valve = "valve", Character, "the valve letter is none of N C P";
+        Letter = "command", Character, "the command is not a letter";
+        Data = "data", Character, "the value holds '@' or an unprintable character";
+        DataLength = "data-length", Number, "the value has the wrong length";
+        End = "end", Character, "the telegram does not end in CR";
+        Number = "number", Number, "the value is not a number";
+        Flag = "flag", Character, "a flag is neither 0 nor 1";
+        Range = "range", Limit, "the value is out of range";
+    }
+    usage {
+        AddressRange = "address-range", Number, "the address is not 0 to 99";
+        MissingValue = "missing-value", Number, "the command needs a value";
+        DoesNotFit = "does-not-fit", Number, "the number does not fit in seven characters";
+        WrongCommand = "wrong-command", Character, "the reply belongs to another command";
+        Refused = "refused", Hex, "the device answered with an error telegram";
+        NoRequest = "no-request", Number, "no request is in hand";
+        NoReply = "no-reply", Number, "no reply is in hand";
+        Timeout = "timeout", Number, "no reply came in time";
+        CutOff = "cut-off", Number, "the reply broke off";
+    }
+}
+
+crate::turn::failures!();

@@ -15,6 +15,10 @@ pub trait Framing {
     /// Otherwise a verdict must hold for every longer window too, and [`Scan::NeedMore`] must leave
     /// no trace that changes a later verdict. That is what makes chunking invisible.
     fn scan<'a>(&mut self, window: &'a [u8], last: bool) -> Scan<Self::Frame<'a>, Self::Kind>;
+
+    /// The held bytes were forgotten, so the next window has nothing to do with the last.
+    #[inline]
+    fn restart(&mut self) {}
 }
 
 /// A [`Framing`]'s verdict on the front of its window, with the number of bytes that it covers.
@@ -118,6 +122,7 @@ impl<F: Framing, const N: usize> Deframer<F, N> {
     #[inline]
     pub fn clear(&mut self) {
         self.start = self.end;
+        self.framing.restart();
     }
 
     /// The framing's settings and state.

@@ -7,3 +7,17 @@
 // The `Arbitrary` derive names `std`.
 #[cfg(feature = "arbitrary")]
 extern crate std;
+
+mod error;
+pub mod exchange;
+pub mod frame;
+pub mod message;
+pub mod mf1;
+
+pub use codec_core::{Direction, Duration, Exchange, Instant, Outcome, Step};
+pub use error::{Error, ErrorKind};
+pub use exchange::{Ascii, Config, Device, Host, Rtu, Tcp};
+pub use frame::Unit;
+pub use message::{Answer, Bits, ByteOrder, ExceptionCode, Registers, Reply, Request};
+
+type Parsed<'a, T> = codec_core::grammar::Parsed<'a, T, ErrorKind>;

@@ -1,0 +1,36 @@
+codec_core::error_kinds! {
+    wire {
+        Function = "function", Hex, "not a function code";
+        TooShort = "too-short", Number, "the message is cut short";
+        TooLong = "too-long", Limit, "the message is too long";
+        Quantity = "quantity", Limit, "the quantity is out of range";
+        ByteCount = "byte-count", Number, "the byte count does not fit the function";
+        AddressRange = "address-range", Limit, "the last address is out of range";
+        CoilValue = "coil-value", Hex, "the coil value is neither 0x0000 nor 0xFF00";
+        ReferenceType = "reference-type", Number, "wrong file reference type";
+        FileNumber = "file-number", Limit, "the file number is out of range";
+        RecordNumber = "record-number", Limit, "the record number is out of range";
+        ReadCode = "read-code", Number, "the device identification code is not 1 to 4";
+        MoreFollows = "more-follows", Hex, "the more-follows flag is neither 0x00 nor 0xFF";
+        ReplyLength = "reply-length", Number, "the reply's byte count is not what was asked for";
+        ReplyEcho = "reply-echo", Hex, "the reply does not repeat the request";
+        Checksum = "checksum", Hex, "wrong checksum";
+        Start = "start", Character, "the frame does not start with ':'";
+        HexDigit = "hex-digit", Character, "not an upper-case hex digit";
+        LineEnd = "line-end", Character, "the frame does not end with CR LF";
+        ProtocolId = "protocol-id", Number, "wrong protocol identifier";
+        Length = "length", Number, "wrong length in the header";
+    }
+    usage {
+        WrongUnit = "wrong-unit", Number, "the reply is from another unit";
+        WrongFunction = "wrong-function", Number, "the reply is to another function";
+        WrongTransaction = "wrong-transaction", Number, "the reply is to another transaction";
+        Refused = "refused", Number, "the device answered with an exception";
+        Timeout = "timeout", Number, "no reply came in time";
+        Echo = "echo", Number, "the adapter did not echo the request";
+        Broadcast = "broadcast", Number, "unit 0 only takes writes, and never answers";
+        OutOfTurn = "out-of-turn", Number, "no request or reply is in hand";
+        Control = "control", Hex, "the MF1 control word has an undefined valve override or report";
+        NotCovered = "not-covered", Number, "the data does not hold the whole value";
+    }
+}

@@ -1,0 +1,64 @@
+//! CRC-16/MODBUS, over the tables of the `crc` crate.
+//!
+//! Its own loop looks the algorithm's parameters up on each call, and cannot stop after each byte
+//! as the search for a frame of unknown length must.
+
+use crc::{CRC_16_MODBUS, Crc, Table};
+
+use super::{Frame, MIN_LEN};
+
+const SLICES: usize = if cfg!(feature = "large-crc-table") { 16 } else { 1 };
+static TABLES: [[u16; 256]; SLICES] = *Crc::<u16, Table<SLICES>>::new(&CRC_16_MODBUS).table();
+const INITIAL: u16 = CRC_16_MODBUS.init;
+
+/// The CRC of `bytes`. That of a whole frame is 0.
+#[inline]
+pub(super) fn of(mut bytes: &[u8]) -> u16 {
+    let mut crc = INITIAL;
+    if cfg!(feature = "large-crc-table") {
+        (crc, bytes) = blocks::<16>(crc, bytes);
+        (crc, bytes) = blocks::<4>(crc, bytes);
+    }
+    while let Some((pair, rest)) = bytes.split_first_chunk() {
+        (crc, bytes) = (shift(shift(crc ^ u16::from_le_bytes(*pair))), rest);
+    }
+    bytes.first().map_or(crc, |&byte| shift(crc ^ u16::from(byte)))
+}
+
+/// Where a frame at the front of `bytes` could end, going by its CRC alone.
+///
+/// A CRC that ends in 00 holds one byte early too, so a 00 after a match counts as the frame's,
+/// unless that would leave diagnostics with half a register.
+pub(super) fn ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    let mut crc = INITIAL;
+    bytes.iter().zip(1..=Frame::MAX_LEN).filter_map(move |(&byte, len)| {
+        crc = shift(crc ^ u16::from(byte));
+        let whole = || len == Frame::MAX_LEN || bytes.get(1) == Some(&8) && len & 1 == 0;
+        (crc == 0 && len >= MIN_LEN)
+            .then(|| len.wrapping_add(usize::from(bytes.get(len) == Some(&0) && !whole())))
+    })
+}
+
+/// Takes `N` bytes at a time, each through a table of its own, so that no look-up waits for another.
+#[inline(always)]
+fn blocks<const N: usize>(mut crc: u16, mut bytes: &[u8]) -> (u16, &[u8]) {
+    while let Some((block, rest)) = bytes.split_first_chunk::<N>() {
+        let carried = crc.to_le_bytes();
+        crc = 0;
+        for (at, (byte, slice)) in block.iter().zip((0..N).rev()).enumerate().rev() {
+            crc ^= entry(slice, byte ^ carried.get(at).unwrap_or(&0));
+        }
+        bytes = rest;
+    }
+    (crc, bytes)
+}
+
+#[inline(always)]
+fn shift(crc: u16) -> u16 {
+    crc >> 8 ^ entry(0, crc.to_le_bytes()[0])
+}
+
+#[inline(always)]
+fn entry(slice: usize, byte: u8) -> u16 {
+    *TABLES.get(slice).and_then(|table| table.get(usize::from(byte))).unwrap_or(&0)
+}

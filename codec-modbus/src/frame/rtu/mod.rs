@@ -1,0 +1,130 @@
+//! Modbus RTU: unit, PDU, CRC. Frames are found by length and CRC, so no timing is needed.
+
+mod crc;
+mod framing;
+mod gap;
+mod header;
+mod replies;
+
+use codec_core::{
+    Direction, Outcome,
+    grammar::{byte, fail, le_u16, need_more, outcome, take},
+    writer::Writer,
+};
+pub use framing::{Deframer, Framing};
+pub(crate) use replies::Replies;
+
+use super::{
+    MAX_PDU_LEN, Pdu, Unit,
+    length::{Length, length},
+};
+use crate::{Error, ErrorKind, Parsed};
+
+/// The unit and the CRC.
+const OVERHEAD: usize = 3;
+const MIN_LEN: usize = OVERHEAD + 1;
+
+/// An RTU frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Frame<P> {
+    /// Who it is for, or from.
+    pub unit: Unit,
+    /// The function code and its data.
+    pub pdu: P,
+}
+
+impl<'a> Frame<&'a [u8]> {
+    /// The longest frame.
+    pub const MAX_LEN: usize = OVERHEAD + MAX_PDU_LEN;
+
+    /// Decodes the frame at the front of `input`, whose length depends on who sent it.
+    ///
+    /// Where the function gives no length, the frame is all of `input`, once its CRC holds.
+    #[inline(always)]
+    pub fn decode(input: &'a [u8], from: Direction) -> Outcome<Self, ErrorKind> {
+        outcome(input, frame(input, from))
+    }
+
+    /// The frame in `bytes`, which are known to be exactly one.
+    #[inline]
+    fn of(bytes: &'a [u8]) -> Self {
+        match bytes {
+            [unit, pdu @ .., _, _] => Self { unit: Unit(*unit), pdu },
+            _ => Self { unit: Unit::BROADCAST, pdu: &[] },
+        }
+    }
+}
+
+impl<P: Pdu> Frame<P> {
+    /// Writes the frame to the front of `buffer`, and returns its length.
+    #[inline(always)]
+    pub fn encode(&self, buffer: &mut [u8]) -> Result<usize, Error> {
+        let mut writer = Writer::new(buffer);
+        self.pdu.write(writer.byte(self.unit.0))?;
+        let crc = crc::of(writer.written());
+        writer.bytes(&crc.to_le_bytes()).finish()
+    }
+}
+
+#[inline(always)]
+fn frame(input: &[u8], from: Direction) -> Parsed<'_, Frame<&[u8]>> {
+    let (body, unit) = byte(input)?;
+    let len = match length(body, from) {
+        Length::Known(len) if len <= MAX_PDU_LEN && body.first() != Some(&8) => len,
+        length => irregular_len(input, length)?.1,
+    };
+    let (tail, pdu) = take(len)(body)?;
+    let (rest, found) = le_u16(tail)?;
+    let expected = crc::of(take(len.wrapping_add(1))(input)?.1);
+    if found != expected {
+        return fail(tail, wrong_crc(expected, found));
+    }
+    Ok((rest, Frame { unit: Unit(unit), pdu }))
+}
+
+/// The length of a PDU whose first bytes do not settle it.
+#[cold]
+fn irregular_len(input: &[u8], length: Length) -> Parsed<'_, usize> {
+    let is_whole =
+        |bytes: &[u8]| (MIN_LEN..=Frame::MAX_LEN).contains(&bytes.len()) && crc::of(bytes) == 0;
+    let too_long = Error::new(ErrorKind::TooLong).with_expected(MAX_PDU_LEN);
+    match (length, input) {
+        (Length::Known(len), _) if len > MAX_PDU_LEN => fail(input, too_long.with_found(len)),
+        // The loopback diagnostic may have more than the usual two bytes of data.
+        (Length::Known(len), [_, 8, 0, 0, ..]) if input.get(..8).is_some_and(is_whole) => {
+            Ok((input, len))
+        }
+        (Length::Unknown, _) | (_, [_, 8, 0, 0, _, _, _, _, _, ..]) if is_whole(input) => {
+            Ok((input, input.len().wrapping_sub(OVERHEAD)))
+        }
+        (Length::Known(len), _) if !matches!(input, [_, 8, 0, 0, ..]) => Ok((input, len)),
+        _ if input.len() >= Frame::MAX_LEN => fail(input, too_long),
+        _ => need_more(),
+    }
+}
+
+/// Shows both in the order of the wire, which has the low byte first.
+#[inline]
+fn wrong_crc(expected: u16, found: u16) -> Error {
+    Error::new(ErrorKind::Checksum)
+        .with_expected(expected.swap_bytes())
+        .with_found(found.swap_bytes())
+}
+
+/// Checks the CRC of what should be exactly one frame.
+fn check_crc(bytes: &[u8]) -> Result<(), Error> {
+    let (body, found) = bytes.split_last_chunk().ok_or(ErrorKind::TooShort)?;
+    match (crc::of(body), u16::from_le_bytes(*found)) {
+        (expected, found) if expected == found => Ok(()),
+        (expected, found) => Err(wrong_crc(expected, found).at(body.len())),
+    }
+}
+
+/// What a line without bias resistors reads as when a driver turns on or off.
+#[inline]
+fn is_filler(byte: &u8) -> bool {
+    matches!(byte, 0x00 | 0xFF)
+}

@@ -3,6 +3,7 @@
 pub(crate) mod devicenet;
 pub(crate) mod mf1;
 mod mks;
+pub(crate) mod modbus;
 #[cfg(test)]
 mod tests;
 pub(crate) mod uii485;
@@ -15,6 +16,9 @@ use crate::dissect::Protocol;
 pub static PROTOCOLS: &[&Protocol] = &[
     &devicenet::DEVICENET,
     &mks::G_SERIES,
+    &modbus::RTU,
+    &modbus::ASCII,
+    &modbus::TCP,
     &uii485::PROTOCOL,
     &mks::GAUGE,
 ];

@@ -1,5 +1,6 @@
 //! Simulated instruments, for use in a test on a virtual clock. `gaswire sim` serves the same ones.
 
+mod devicenet;
 mod faults;
 mod flow;
 mod g_series;

@@ -316,12 +316,11 @@ impl Knowledge {
                 side.chosen |= written && side.instance != instance;
                 self.choose(from, instance, written);
             }
+            // It is what a new connection starts with, so a read does not undo the master's choice.
+            Fact::ProducedAssembly if !written && self.poll[Direction::Device as usize].chosen => {}
             Fact::ProducedAssembly if !self.is(&alta::PROFILE) => {
-                // It is what a new connection starts with, so a read does not undo the master's choice.
-                if written || !self.side(Direction::Device).chosen {
-                    self.side(Direction::Device).chosen = false;
-                    self.choose(Direction::Device, u8::decode(data).ok().map(Into::into), written);
-                }
+                self.side(Direction::Device).chosen = false;
+                self.choose(Direction::Device, u8::decode(data).ok().map(Into::into), written);
             }
             _ => {}
         }

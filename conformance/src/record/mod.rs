@@ -94,6 +94,9 @@ pub struct Record {
     /// Something is off that `--strict` does not let pass.
     #[serde(skip)]
     pub(crate) suspect: bool,
+    /// It is skipped, but is a comment or a title, and so no noise.
+    #[serde(skip)]
+    pub(crate) harmless: bool,
     /// It holds a password, so text and CSV show neither its bytes nor its values.
     #[serde(skip)]
     pub(crate) secret: bool,

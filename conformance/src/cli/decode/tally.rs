@@ -25,6 +25,9 @@ pub struct Tally {
 
 impl Tally {
     pub fn count(&mut self, record: &Record) {
+        if record.harmless {
+            return;
+        }
         // What has no bytes weighs as much as a short frame.
         let weight = if record.data().is_empty() { 8 } else { record.data().len() as u64 };
         let is_unreadable = || record.notes.iter().any(|note| note.contains("cannot be read"));

@@ -101,7 +101,6 @@ impl TryFrom<TxPdo> for Reading {
 #[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
 pub enum Payload {
     /// From the host.
     Rx(RxPdo),

@@ -34,7 +34,6 @@ use crate::{
 #[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
 pub enum Payload {
     /// The host's cyclic "send data".
     Command(Command),
@@ -63,7 +62,6 @@ macro_rules! structures {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[cfg_attr(feature = "defmt", derive(defmt::Format))]
         #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-        #[non_exhaustive]
         pub enum Structure {
             $(#[doc = concat!("`", $name, "`: ", $size, " bytes.")] $variant,)+
         }

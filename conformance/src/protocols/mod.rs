@@ -15,6 +15,11 @@ use crate::dissect::Protocol;
 #[rustfmt::skip]
 pub static PROTOCOLS: &[&Protocol] = &[
     &devicenet::DEVICENET,
+    &mf1::TELEGRAM,
+    &mf1::SETUP,
+    &mf1::PROFIBUS,
+    &mf1::ETHERCAT,
+    &mf1::PROFINET,
     &mks::G_SERIES,
     &modbus::RTU,
     &modbus::ASCII,

@@ -1,5 +1,7 @@
 //! The process image as a record's values and as typed words, the same on every interface.
 
+use std::ops::BitOr;
+
 use anyhow::{Context, Result, anyhow, bail};
 use codec_mf1::{
     Command, Control, Decimal, Fixed, GasTable, Part, Report, Status, Switches, ValveOverride,
@@ -7,6 +9,7 @@ use codec_mf1::{
 
 use crate::{
     dissect::Words,
+    print::Table,
     record::{Datum, Record},
 };
 
@@ -79,6 +82,15 @@ pub fn choice<T: Copy>(word: &str, all: &[T], name: impl Fn(T) -> &'static str) 
     })
 }
 
+/// The flags that `word` names with commas between, or `none`.
+pub fn flags<F: Copy + Default + BitOr<Output = F>>(
+    word: &str,
+    known: &[(F, &'static str)],
+) -> Result<F> {
+    let mut names = word.split(',').filter(|&name| name != "none");
+    names.try_fold(F::default(), |flags, name| Ok(flags | choice(name, known, |row| row.1)?.0))
+}
+
 /// Applies `NAME VALUE` pairs, with the names and values that [`show`] gives, to `command`.
 pub fn assign(command: &mut Command, pairs: &[&str]) -> Result<()> {
     const NAMES: &[&str] = &["setpoint", "valve", "gas-table", "report", "switches"];
@@ -90,12 +102,7 @@ pub fn assign(command: &mut Command, pairs: &[&str]) -> Result<()> {
             "valve" => control.with_valve(choice(value, &ValveOverride::ALL, ValveOverride::name)?),
             "gas-table" => control.with_gas_table(GasTable::new(Words::integer(value)?)?),
             "report" => control.with_report(choice(value, &Report::ALL, Report::name)?),
-            "switches" => {
-                let mut names = value.split(',').filter(|&name| name != "none");
-                control.with_switches(names.try_fold(Switches::NONE, |switches, name| {
-                    choice(name, Switches::KNOWN, |row| row.1).map(|row| switches | row.0)
-                })?)
-            }
+            "switches" => control.with_switches(flags(value, Switches::KNOWN)?),
             _ => {
                 command.setpoint = fixed(value)?;
                 control
@@ -103,4 +110,25 @@ pub fn assign(command: &mut Command, pairs: &[&str]) -> Result<()> {
         };
     }
     Ok(())
+}
+
+/// The bits of the control and the status word.
+pub fn tables() -> [Table; 2] {
+    let bit = |mask: u16, name: &str| [mask.trailing_zeros().to_string(), name.into()];
+    let mut control = vec![
+        [
+            "0-1".into(),
+            format!("valve: {}", ValveOverride::ALL.map(ValveOverride::name).join(", ")),
+        ],
+        ["3-5".into(), format!("report: {}", Report::ALL.map(Report::name).join(", "))],
+        ["10-13".into(), "gas-table: 0 to 14, or 15 for the default".into()],
+    ];
+    control.extend(
+        Switches::KNOWN.iter().map(|(flag, name)| bit(flag.0, &format!("switches: {name}"))),
+    );
+    let status = Status::KNOWN.iter().map(|(flag, name)| bit(flag.0, name));
+    [
+        Table::new("Control word", ["Bits", "Name"], control),
+        Table::new("Status word", ["Bit", "Name"], status),
+    ]
 }

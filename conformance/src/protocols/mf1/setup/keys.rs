@@ -1,0 +1,65 @@
+//! A line as the keys of a record's `frame`, and back.
+
+use anyhow::{Result, bail};
+use codec_mks_ascii::setup::frame::{Frame, Reply, Request, Statement};
+
+use crate::{
+    dissect::encoded,
+    record::{Datum, Fields, Record},
+};
+
+pub fn of(frame: &Frame<'_>) -> Fields {
+    let mut fields = Fields::default();
+    let Request { statement, comment } = match *frame {
+        Frame::Request(request) => request,
+        Frame::Reply(Reply::Value(text) | Reply::Error(text)) => {
+            let key = if matches!(frame, Frame::Reply(Reply::Error(_))) { "code" } else { "value" };
+            fields.set(key, Datum::latin1(text));
+            return fields;
+        }
+    };
+    let (command, parameter, value): (_, _, &[u8]) = match statement {
+        Statement::Select { parameter, value, .. } => ("$", parameter, value),
+        Statement::Set { parameter, value } => ("!", parameter, value),
+        Statement::Query(parameter) => ("?", parameter, &[]),
+        Statement::Run(function) => ("*", function, &[]),
+    };
+    fields.set("command", command);
+    if let Statement::Select { object, instance, .. } = statement {
+        fields.set("object", Datum::latin1(object)).set("instance", instance);
+    }
+    let given =
+        [("parameter", parameter), ("value", value)].into_iter().filter(|key| !key.1.is_empty());
+    for (key, text) in given.chain(comment.map(|comment| ("comment", comment))) {
+        fields.set(key, Datum::latin1(text));
+    }
+    fields
+}
+
+pub fn encode(record: &Record) -> Result<Vec<u8>> {
+    let fields = &record.frame;
+    let latin1 = |value: &Datum| value.as_text()?.chars().map(|it| u8::try_from(it).ok()).collect();
+    let bytes = |key| -> Result<Option<Vec<u8>>> {
+        fields.optional(key, |fields, key| fields.read(key, "Latin-1 text", latin1))
+    };
+    let (object, parameter) =
+        (bytes("object")?.unwrap_or_default(), bytes("parameter")?.unwrap_or_default());
+    let (value, code, comment) = (bytes("value")?, bytes("code")?, bytes("comment")?);
+    let request = |statement| Frame::Request(Request { statement, comment: comment.as_deref() });
+    let (object, parameter) = (&object[..], &parameter[..]);
+    let frame = match (fields.optional("command", Fields::text)?, value.as_deref(), &code) {
+        (Some("$"), value, None) => {
+            let (instance, value) = (fields.integer("instance")?, value.unwrap_or_default());
+            request(Statement::Select { object, instance, parameter, value })
+        }
+        (Some("!"), Some(value), None) => request(Statement::Set { parameter, value }),
+        (Some("?"), None, None) => request(Statement::Query(parameter)),
+        (Some("*"), None, None) => request(Statement::Run(parameter)),
+        (None, Some(value), None) => Frame::Reply(Reply::Value(value)),
+        (None, None, Some(code)) => Frame::Reply(Reply::Error(code)),
+        _ => {
+            bail!("a line has `command` $, ! (with `value`), ? or *, and a reply `value` or `code`")
+        }
+    };
+    encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))
+}

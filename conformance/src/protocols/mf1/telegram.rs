@@ -1,0 +1,233 @@
+//! The telegrams of RS-485 and USB.
+
+use anyhow::{Context, Result, bail};
+use codec_mf1::{GasTable, Status, ValveOverride};
+use codec_mks_ascii::telegram::{
+    Address, ErrorKind, Reply, Request,
+    commands::{GAS_TABLE, SETPOINT},
+    frame::{self, Data, Deframer, ErrorSign, Frame, Letter},
+    message::{Answer, Causes, CommunicationStatus, Number},
+};
+
+use super::image::{choice, decimal, warn_reserved};
+use crate::{
+    dissect::{Meaning, Medium, Protocol, Stream, Words, encoded, wire_codes},
+    print::Table,
+    record::{Datum, Fields, Kind, Record},
+    suite::Traffic,
+};
+
+pub static TELEGRAM: Protocol = Protocol {
+    name: "mf1-ascii",
+    title: "MKS MF1 telegrams on RS-485 and USB",
+    medium: Medium::Text { line_end: b"\r" },
+    devices: &["mf1"],
+    // In a stream, what does not start with `@` is noise.
+    error_codes: || wire_codes::<ErrorKind>().into_iter().filter(|&code| code != "start").collect(),
+    dissector: |_| Stream::boxed(Deframer::default(), Line::default()),
+    encode,
+    compose,
+    examples: &[
+        "--address 1 get flow",
+        "--address 1 set setpoint 25.5",
+        "--address 1 set valve normal",
+        "--address 1 wink",
+    ],
+    catalogue,
+};
+
+#[derive(Default)]
+struct Line {
+    /// The request whose reply is due.
+    asked: Option<frame::Request>,
+}
+
+impl Meaning for Line {
+    type Framing = frame::Framing;
+
+    fn describe(&mut self, frame: Frame, record: &mut Record) {
+        if record.from.is_some_and(|marked| marked != frame.direction()) {
+            record.note("it is marked as the other side's, so it may be an echo");
+        }
+        record.from = Some(frame.direction());
+        match frame {
+            Frame::Request(request) => {
+                describe_request(&request, record);
+                self.asked = Some(request);
+            }
+            Frame::Reply(reply) => describe_reply(&reply, self.asked.take(), record),
+        }
+    }
+
+    fn interrupt(&mut self, record: &mut Record) {
+        if record.kind != Kind::Skipped || record.data().contains(&b'\r') {
+            self.asked = None;
+        }
+    }
+}
+
+fn character(byte: u8) -> Datum {
+    Datum::latin1(&[byte])
+}
+
+fn describe_request(frame: &frame::Request, record: &mut Record) {
+    let data = Datum::latin1(frame.data.as_slice().as_flattened());
+    record.frame.set("address", frame.address.get()).set("command", character(frame.letter.0));
+    record.frame.set("data", data);
+    record.node = Some(frame.address.get().into());
+    record.summary = frame.letter.name().unwrap_or_default().into();
+    match Request::decode(frame) {
+        Ok(Request::SetSetpoint(setpoint)) => record.value("setpoint", setpoint.get(), ""),
+        Ok(Request::SetValve(valve)) => record.value("valve", valve.name(), ""),
+        Ok(Request::SetGasTable(table)) => record.value("gas-table", table.get(), ""),
+        Ok(Request::Unknown(letter, _)) => {
+            record.summary = format!("command {}", char::from(letter.0)).into();
+            return record.warn("the manual has no such command");
+        }
+        Ok(_) => {}
+        Err(error) => return record.warn(format!("the device would refuse it: {error}")),
+    }
+    if !record.values.is_empty() {
+        record.summary = "set".into();
+    }
+    let is_zero = |data| Number::decode(data).is_ok_and(|number| number.get() == 0.into());
+    let takes_value = matches!(frame.letter, Letter::SET_SETPOINT | Letter::SET_GAS_TABLE);
+    if !takes_value && !frame.data.is_none_or(is_zero) {
+        record.warn("the command takes no value, and its filling should be zero");
+    }
+}
+
+fn describe_reply(frame: &frame::Reply, asked: Option<frame::Request>, record: &mut Record) {
+    let reply = match Reply::decode(frame) {
+        Ok(reply) => reply,
+        Err(error) => return record.reject(error),
+    };
+    record.frame.set("error", character(frame.error as u8));
+    record.frame.set("valve", character(Letter::from(frame.valve).0));
+    record.frame.set("command", character(frame.letter.0)).set("data", Datum::latin1(&frame.data));
+    // A reply says what it holds, so only the sender depends on the request.
+    match asked.map(|asked| (asked.address, reply.answers(asked.letter))) {
+        Some((address, Ok(()))) => record.node = Some(address.get().into()),
+        Some((_, Err(error))) => record.warn(error.to_string()),
+        None => {}
+    }
+    let names = |status: Status| Datum::from_iter(status.names());
+    match reply.answer {
+        Answer::Flow(flow) => record.value("flow", flow.get(), ""),
+        Answer::Temperature(heat) => record.value("temperature", heat.get(), "°C"),
+        Answer::ValveDrive(drive) => record.value("valve-drive", drive.get(), "%"),
+        Answer::Setpoint(setpoint) => record.value("setpoint", setpoint.get(), ""),
+        Answer::GasTable(table) => record.value("gas-table", table.get(), ""),
+        Answer::DeviceStatus(status) => record.value("device-status", names(status), ""),
+        Answer::ErrorStatus(status) => record.value("error-status", names(status), ""),
+        Answer::CommunicationStatus(status) => {
+            record.value("communication-status", Datum::from_iter(status.names()), "");
+            warn_reserved(record, "status", status.unknown().0.into());
+        }
+        Answer::Refusal(command, causes) => {
+            record.summary = format!("refused {}", char::from(command.0)).into();
+            record.value("causes", Datum::from_iter(causes.names()), "");
+        }
+        _ => {
+            record.summary = format!("reply {}", char::from(frame.letter.0)).into();
+            record.warn("the manual has no such reply");
+        }
+    }
+    record.value("valve", reply.valve.name(), "");
+    let errors: &[_] = match reply.error {
+        ErrorSign::None => return,
+        ErrorSign::Device => &["device"],
+        ErrorSign::Communication => &["communication"],
+        ErrorSign::Both => &["device", "communication"],
+    };
+    record.value("errors", Datum::from_iter(errors.iter().copied()), "");
+}
+
+fn encode(record: &Record) -> Result<Vec<u8>> {
+    let fields = &record.frame;
+    let byte =
+        |value: &Datum| value.as_text()?.as_bytes().try_into().ok().map(|[byte]: [u8; 1]| byte);
+    let letter = Letter(fields.read("command", "one letter", byte)?);
+    let data = match fields.optional("data", Fields::text)?.unwrap_or_default() {
+        "" => None,
+        text => {
+            Some(Data::try_from(text.as_bytes()).ok().context("`data` must be seven characters")?)
+        }
+    };
+    let frame = match fields.optional("address", Fields::integer)? {
+        Some(address) => {
+            Frame::Request(frame::Request { address: Address::new(address)?, letter, data })
+        }
+        None if fields.get("valve").is_none() => {
+            bail!("`address` or, for a reply, `valve` is missing")
+        }
+        None => Frame::Reply(frame::Reply {
+            error: fields.read("error", "one of - E U B", |value| {
+                ErrorSign::ALL.into_iter().find(|&sign| Some(sign as u8) == byte(value))
+            })?,
+            valve: fields.read("valve", "one of N C P", |value| {
+                ValveOverride::ALL
+                    .into_iter()
+                    .find(|&valve| Some(Letter::from(valve).0) == byte(value))
+            })?,
+            letter,
+            data: data.context("`data` is missing")?,
+        }),
+    };
+    encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))
+}
+
+fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+    let address = Address::new(words.address()?)?;
+    let request = match words.words[..] {
+        ["set", name, value] => match choice(name, &["setpoint", "valve", "gas-table"], |name| {
+            name
+        })? {
+            "setpoint" => Request::write(SETPOINT, decimal(value)?)?,
+            "valve" => Request::SetValve(choice(value, &ValveOverride::ALL, ValveOverride::name)?),
+            _ => Request::write(GAS_TABLE, GasTable::new(Words::integer(value)?)?)?,
+        },
+        _ => {
+            let commands: Vec<_> = commands().collect();
+            let letter =
+                choice(&words.words.join(" "), &commands, |it| it.name().unwrap_or_default())?;
+            Request::decode(&frame::Request { address, letter, data: None })
+                .ok()
+                .context("the command needs a value")?
+        }
+    };
+    Ok(vec![Traffic::from_host(encoded(Frame::MAX_LEN, |buffer| {
+        request.frame(address)?.encode(buffer)
+    })?)])
+}
+
+fn commands() -> impl Iterator<Item = Letter> {
+    Letter::KNOWN.iter().copied().filter(|letter| letter.answer().is_some())
+}
+
+fn catalogue(_: Option<&str>) -> Vec<Table> {
+    let text = |letter: Letter| char::from(letter.0).to_string();
+    let commands = commands().map(|letter| {
+        [text(letter), letter.to_string(), letter.answer().map(text).unwrap_or_default()]
+    });
+    let mut flags = Vec::new();
+    let mut add = |answer: Answer, name: &str| {
+        let frame = Reply { error: ErrorSign::None, valve: ValveOverride::Normal, answer }.frame();
+        if let Some(place) = frame.data.iter().position(|&digit| digit == b'1') {
+            flags.push([text(frame.letter), (place + 1).to_string(), name.into()]);
+        }
+    };
+    for answer in [Answer::DeviceStatus, Answer::ErrorStatus] {
+        Status::KNOWN.iter().for_each(|&(flag, name)| add(answer(flag), name));
+    }
+    for &(flag, name) in CommunicationStatus::KNOWN {
+        add(Answer::CommunicationStatus(flag), name);
+    }
+    for &(flag, name) in Causes::KNOWN {
+        add(Answer::Refusal(Letter::FLOW, flag), name);
+    }
+    vec![
+        Table::new("Commands", ["Letter", "Words", "Reply"], commands),
+        Table::new("Flags", ["Reply", "Place", "Name"], flags),
+    ]
+}

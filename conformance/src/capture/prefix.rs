@@ -62,8 +62,9 @@ impl Prefix {
         for _ in 0..16 {
             let Some(after) = self.take(rest) else { break };
             rest = after.strip_prefix([':', ',', ';', '|']).unwrap_or(after).trim_start();
-            let unseparated = rest.strip_prefix([':', '-', '|']).filter(|after| ends_word(after));
-            rest = unseparated.map_or(rest, str::trim_start);
+            let unseparated = rest.strip_prefix([':', '-', '|']);
+            let is_alone = |after: &&str| after.chars().next().is_none_or(char::is_whitespace);
+            rest = unseparated.filter(is_alone).map_or(rest, str::trim_start);
         }
         rest
     }

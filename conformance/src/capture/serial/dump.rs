@@ -83,6 +83,7 @@ impl Dump {
             Some((2, 3..)) if form == Form::Auto && matches!(width, 4 | 6 | 8) => {
                 return Reading::Ambiguous;
             }
+            None => is_set_off && (4..=8).contains(&width) && body.find(' ') == Some(2),
             _ => false,
         };
         if !is_row {

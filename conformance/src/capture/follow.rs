@@ -23,11 +23,20 @@ pub struct Settings<'a> {
     pub from: Option<Direction>,
     /// The capture's marks mean the opposite of what they usually do.
     pub is_swapped: bool,
+    /// The records need their `frame` and `message`.
+    pub has_keys: bool,
 }
 
 impl Settings<'_> {
     pub fn new(protocol: &'static Protocol) -> Self {
-        Self { protocol, form: Form::Auto, devices: &[], from: None, is_swapped: false }
+        Self {
+            protocol,
+            form: Form::Auto,
+            devices: &[],
+            from: None,
+            is_swapped: false,
+            has_keys: true,
+        }
     }
 }
 
@@ -100,12 +109,16 @@ impl Follower<'_> {
                     self.followed.remove(0).run(sink, Decoder::flush);
                 }
                 let Channel { name, connection } = channel;
-                let Settings { protocol, devices, .. } = self.settings;
+                let Settings { protocol, devices, has_keys, .. } = self.settings;
+                let mut decoder = Decoder::new(protocol, devices).expect("checked at the start");
+                if !has_keys {
+                    decoder.omit_keys();
+                }
                 self.followed.push(Followed {
                     name: name.to_owned(),
                     connection,
                     is_named: self.first_name.get_or_insert_with(|| name.to_owned()) != name,
-                    decoder: Decoder::new(protocol, devices).expect("checked at the start").into(),
+                    decoder: decoder.into(),
                 });
             }
         }

@@ -28,7 +28,8 @@ impl Read for Trickle<'_> {
 /// Reads `input` as a capture, with the protocol and the form that the two numbers pick.
 ///
 /// Panics if raw input loses a byte, a record is malformed or prints a control character, or, where
-/// the form is given, input that comes in pieces of `piece` bytes decodes differently.
+/// the form is given, input that comes in pieces of `piece` bytes decodes differently. The text must
+/// also be the same with and without the records' keys.
 pub fn check_capture(protocol: usize, form: usize, piece: usize, input: &[u8]) {
     let (protocol, form) = (PROTOCOLS[protocol % PROTOCOLS.len()], FORMS[form % FORMS.len()]);
     let records_of = |piece: usize| {
@@ -51,6 +52,13 @@ pub fn check_capture(protocol: usize, form: usize, piece: usize, input: &[u8]) {
         let json = |records| serde_json::to_string(records).unwrap();
         assert_eq!(json(&whole), json(&pieces), "pieces of {piece} decode differently");
     }
+    let text = |has_keys| {
+        let (mut text, mut printer) = (String::new(), TextPrinter::new(protocol.medium, false));
+        let settings = Settings { form, has_keys, ..Settings::new(protocol) };
+        _ = decode(&mut &*input, settings, &mut |record| text += printer.format(&record));
+        text
+    };
+    assert_eq!(text(true), text(false), "the keys change the text");
     let mut printer = TextPrinter::new(protocol.medium, false);
     for record in whole.iter().chain(&pieces) {
         assert_eq!(record.kind == Kind::Invalid, record.error.is_some(), "{record:?}");

@@ -41,9 +41,21 @@ impl Decoder {
         Ok(Self { dissector: (protocol.dissector)(devices), from: None, places })
     }
 
+    /// Lets the records go without `frame` and `message`, which only JSON shows.
+    pub fn omit_keys(&mut self) {
+        self.dissector.omit_keys();
+    }
+
     pub fn feed(&mut self, chunk: &Chunk<'_>, sink: Sink<'_>) {
-        let is_stream = self.places.protocol.medium.is_stream();
-        if is_stream && chunk.data.is_empty() {
+        let Protocol { name, medium, .. } = self.places.protocol;
+        if !medium.is_stream() {
+            return self.dissector.feed(chunk, &mut |mut record| {
+                (record.time, record.line, record.can_id) = (chunk.time, chunk.line, chunk.can_id);
+                record.protocol = (*name).into();
+                sink(record);
+            });
+        }
+        if chunk.data.is_empty() {
             return;
         }
         // An unmarked line may be the rest of the marked one before it.
@@ -80,10 +92,6 @@ impl Places {
             (record.time, record.line) = (mark.time, mark.line);
         }
         record.protocol = self.protocol.name.into();
-        if !self.protocol.medium.is_stream() {
-            self.reported = self.fed;
-            return sink(record);
-        }
         record.offset = Some(self.reported);
         self.reported += record.data().len() as u64;
 

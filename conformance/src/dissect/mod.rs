@@ -77,6 +77,9 @@ pub trait Dissector {
     /// No more bytes will join those held: the input has ended, or the other side speaks.
     fn flush(&mut self, _sink: Sink<'_>) {}
 
+    /// Nobody will read `frame` or `message`, so they may be [`Fields::UNWANTED`](crate::record::Fields).
+    fn omit_keys(&mut self) {}
+
     /// The capture lost something here, so nothing before it may join or pair with what follows.
     fn gap(&mut self, sink: Sink<'_>) {
         self.flush(sink);

@@ -44,7 +44,7 @@ impl<W: Write> Printer<W> {
     pub fn print(&mut self, record: &Record) {
         if self.result.is_ok() {
             self.result = match &mut self.output {
-                Output::Text(out, text) => out.write_all(text.format(record).as_bytes()),
+                Output::Text(out, text) => out.write_all(text.bytes(record)),
                 Output::Json(out) => json::write(out, record),
                 Output::Csv(table) => table.write(record),
             };

@@ -1,22 +1,26 @@
 //! One aligned line a record: place, direction, bytes, meaning.
+//!
+//! Long captures spend much of their time here, so the usual line is made without `format!`.
 
-use std::fmt::Write;
+use std::{borrow::Cow, io::Write};
 
 use anstyle::{AnsiColor, Style};
 use codec_core::Direction;
 
-use super::push_printable;
+use super::printable;
 use crate::{
     dissect::Medium,
-    record::{Datum, Kind, Record, hex_text},
+    record::{Datum, Kind, Record, Value},
+    slcan::{ERROR, EXTENDED},
 };
 
 const PLACE_WIDTH: usize = 11;
-const FROM_WIDTH: usize = 6;
+const FROM_WIDTH: usize = 10;
 const WIRE_WIDTH: usize = 32;
-const NODE_WIDTH: usize = 6;
+const NODE_WIDTH: usize = 8;
 /// How many bytes are shown on each side of a fault.
 const CONTEXT: usize = 24;
+const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 
 const HOST: Style = AnsiColor::Cyan.on_default();
 const DEVICE: Style = AnsiColor::Green.on_default();
@@ -28,196 +32,248 @@ const FAULT: Style = AnsiColor::Red.on_default().bold();
 #[derive(Debug)]
 pub struct TextPrinter {
     medium: Medium,
-    colour: bool,
     /// Times are shown from the first one on.
     start: Option<f64>,
-    line: String,
-    scratch: String,
+    line: Line,
+}
+
+/// UTF-8 with nothing in it that a terminal acts on, but for its own colours.
+#[derive(Debug)]
+struct Line {
+    bytes: Vec<u8>,
+    has_colour: bool,
 }
 
 impl TextPrinter {
-    pub fn new(medium: Medium, colour: bool) -> Self {
-        Self { medium, colour, start: None, line: String::new(), scratch: String::new() }
+    pub fn new(medium: Medium, has_colour: bool) -> Self {
+        Self { medium, start: None, line: Line { bytes: Vec::new(), has_colour } }
     }
 
     /// The record's text, with its line end.
     pub fn format(&mut self, record: &Record) -> &str {
-        self.line.clear();
+        std::str::from_utf8(self.bytes(record)).expect("only text is written")
+    }
+
+    /// The same as `format`.
+    pub fn bytes(&mut self, record: &Record) -> &[u8] {
+        self.line.bytes.clear();
         self.place(record);
         match record.from {
-            Some(Direction::Host) => self.styled(HOST, "  host    "),
-            Some(Direction::Device) => self.styled(DEVICE, "  device  "),
-            None => self.line.push_str("  ?       "),
+            Some(Direction::Host) => self.line.styled(HOST, |line| line.push("  host    ")),
+            Some(Direction::Device) => self.line.styled(DEVICE, |line| line.push("  device  ")),
+            None => self.line.push("  ?       "),
         }
         self.wire(record);
+        // On a bus of many nodes, the identifier is too hard to read for whom a frame concerns.
         if self.medium == Medium::Can {
-            self.node(record);
+            self.line.column(NODE_WIDTH, |line| {
+                if let Some(node) = record.node {
+                    line.push("MAC ");
+                    line.push(itoa::Buffer::new().format(node));
+                }
+            });
         }
         self.meaning(record);
-        self.line.push('\n');
+        self.line.push("\n");
         if let Some(offset) = record.error.as_ref().and_then(|fault| fault.offset) {
             self.point_at(record, offset);
         }
-        &self.line
+        &self.line.bytes
     }
 
     fn place(&mut self, record: &Record) {
         let mut digits = itoa::Buffer::new();
-        self.scratch.clear();
-        match (record.time, record.line) {
-            (Some(time), _) => {
+        let mut places = *b".000000";
+        let (label, number, places) = match (record.time, record.line, record.offset) {
+            (Some(time), ..) => {
                 let seconds = time - *self.start.get_or_insert(time);
                 #[expect(clippy::cast_possible_truncation, reason = "it saturates")]
-                let micros = (seconds.abs() * 1e6 + 0.5) as u64;
-                self.scratch.push_str(if seconds < 0.0 { "-" } else { "" });
-                self.scratch.push_str(digits.format(micros / 1_000_000));
-                self.scratch.push('.');
-                self.scratch.push_str(&digits.format(1_000_000 + micros % 1_000_000)[1..]);
-            }
-            (None, Some(line)) => self.scratch.extend(["line ", digits.format(line)]),
-            (None, None) => {
-                if let Some(offset) = record.offset {
-                    self.scratch.extend(["byte ", digits.format(offset)]);
+                let mut number = (seconds.abs() * 1e6 + 0.5) as u64;
+                for digit in places[1..].iter_mut().rev() {
+                    (*digit, number) = (b'0' + (number % 10) as u8, number / 10);
                 }
+                (if seconds < 0.0 { "-" } else { "" }, digits.format(number), &places[..])
             }
-        }
-        pad(&mut self.line, PLACE_WIDTH.saturating_sub(self.scratch.len()));
-        self.styled_scratch(QUIET);
+            (None, Some(line), _) => ("line ", digits.format(line), &[][..]),
+            (None, None, Some(offset)) => ("byte ", digits.format(offset), &[][..]),
+            (None, None, None) => ("", "", &[][..]),
+        };
+        self.line.pad(PLACE_WIDTH.saturating_sub(label.len() + number.len() + places.len()));
+        self.line.styled(QUIET, |line| {
+            line.push(label);
+            line.push(number);
+            line.bytes.extend(places);
+        });
     }
 
     fn wire(&mut self, record: &Record) {
-        self.scratch.clear();
-        if let Some(id) = record.frame.get("id").and_then(Datum::as_integer::<u32>) {
-            match u16::try_from(id) {
-                Ok(id @ ..0x800) => {
-                    let digit = |shift: u16| {
-                        char::from(b"0123456789ABCDEF"[usize::from(id >> shift & 0xF)])
-                    };
-                    self.scratch.extend([digit(8), digit(4), digit(0), ' ']);
+        let (medium, data) = (self.medium, record.data());
+        let shown = match medium {
+            Medium::Text { line_end } if record.kind == Kind::Frame => {
+                data.strip_suffix(line_end).unwrap_or(data)
+            }
+            _ => data,
+        };
+        let fill = |line: &mut Line| {
+            let start = line.bytes.len();
+            match record.can_id {
+                Some(id) if id & (EXTENDED | ERROR) == 0 => {
+                    let digit = |shift: u32| DIGITS[(id >> shift & 0xF) as usize];
+                    line.bytes.extend([digit(8), digit(4), digit(0), b' ']);
                 }
-                _ => _ = write!(self.scratch, "{id:08X} "),
+                Some(id) => _ = write!(line.bytes, "{:08X} ", id & (ERROR - 1)),
+                None => {}
             }
-        }
-        let shown = &record.data()[..record.data().len().min(WIRE_WIDTH + 1)];
-        match self.medium {
-            _ if record.secret => self.scratch.push_str("(hidden)"),
-            Medium::Text { line_end } => {
-                let text = shown.strip_suffix(line_end).filter(|_| record.kind == Kind::Frame);
-                spell(self.medium, &mut self.scratch, text.unwrap_or(shown));
+            if record.secret {
+                line.push("(hidden)");
+            } else {
+                line.spell(medium, &shown[..shown.len().min(WIRE_WIDTH + 1)]);
             }
-            medium => spell(medium, &mut self.scratch, shown),
-        }
-        if self.scratch.len() > WIRE_WIDTH {
-            self.scratch.truncate(WIRE_WIDTH - 2);
-            self.scratch.push_str("..");
-        }
-        let gap = WIRE_WIDTH + 2 - self.scratch.len();
-        self.styled_scratch(QUIET);
-        pad(&mut self.line, gap);
-    }
-
-    /// On a bus of many nodes, the identifier is too hard to read for whom a frame concerns.
-    fn node(&mut self, record: &Record) {
-        let start = self.line.len();
-        if let Some(node) = record.node {
-            self.line.extend(["MAC ", itoa::Buffer::new().format(node)]);
-        }
-        let gap = (start + NODE_WIDTH + 2).saturating_sub(self.line.len());
-        pad(&mut self.line, gap);
+            if line.bytes.len() - start > WIRE_WIDTH {
+                line.bytes.truncate(start + WIRE_WIDTH - 2);
+                line.push("..");
+            }
+        };
+        self.line.styled(QUIET, |line| line.column(WIRE_WIDTH + 2, fill));
     }
 
     fn meaning(&mut self, record: &Record) {
-        let len = record.data().len();
-        let bytes = if len == 1 { "byte" } else { "bytes" };
+        let line = &mut self.line;
         if let Some(channel) = &record.channel {
-            self.styled(QUIET, &format!("[{channel}] "));
+            line.styled(QUIET, |line| line.escape(&format!("[{channel}] ")));
         }
         match (&record.error, record.kind) {
-            (Some(fault), _) => self.styled(FAULT, &format!("invalid: {}", fault.message)),
-            (None, Kind::Frame) => push_printable(&mut self.line, &record.summary),
-            (None, kind) if len == 0 => self.styled(WARNING, kind.name()),
-            (None, kind) => self.styled(WARNING, &format!("{}: {len} {bytes}", kind.name())),
+            (Some(fault), _) => {
+                line.styled(FAULT, |line| line.escape(&format!("invalid: {}", fault.message)));
+            }
+            (None, Kind::Frame) => line.text(&record.summary),
+            (None, kind) => line.styled(WARNING, |line| match record.data().len() {
+                0 => line.push(kind.name()),
+                1 => _ = write!(line.bytes, "{}: 1 byte", kind.name()),
+                len => _ = write!(line.bytes, "{}: {len} bytes", kind.name()),
+            }),
         }
         let mut separator = if record.summary.is_empty() { "" } else { ": " };
         for value in &record.values {
-            self.line.push_str(std::mem::replace(&mut separator, ", "));
-            push_printable(&mut self.line, &value.name);
-            self.line.push(' ');
-            self.scratch.clear();
-            _ = match &value.value {
-                _ if record.secret => self.scratch.write_str("****"),
-                Datum::List(items) if items.is_empty() => self.scratch.write_str("none"),
-                Datum::Text(text) if text.is_empty() => self.scratch.write_str("\"\""),
-                // A scaled count has endless digits, of which a person wants the first few.
-                Datum::Float(number) => write!(self.scratch, "{}", seven_digits(*number)),
-                other => write!(self.scratch, "{other}"),
-            };
-            if let Some(unit) = &value.unit {
-                self.scratch.extend([" ", unit]);
-            }
-            self.styled_scratch(VALUE);
+            line.push(std::mem::replace(&mut separator, ", "));
+            line.text(&value.name);
+            line.push(" ");
+            line.styled(VALUE, |line| line.value(value, record.secret));
         }
         for note in &record.notes {
-            self.scratch.clear();
-            self.scratch.extend(["  (", note, ")"]);
-            self.styled_scratch(if record.suspect { WARNING } else { QUIET });
+            line.styled(if record.suspect { WARNING } else { QUIET }, |line| {
+                line.push("  (");
+                line.text(note);
+                line.push(")");
+            });
         }
     }
 
     /// Two more lines: the bytes around the fault, and a mark under it.
     fn point_at(&mut self, record: &Record, offset: usize) {
-        let bytes = record.data();
+        let (bytes, medium, line) = (record.data(), self.medium, &mut self.line);
         if record.secret || offset >= bytes.len() {
             return;
         }
         let (first, end) = (offset.saturating_sub(CONTEXT), bytes.len().min(offset + CONTEXT));
         let width = |bytes: &[u8]| {
-            let mut text = String::new();
-            spell(self.medium, &mut text, bytes);
-            text.len()
+            let mut trial = Line { bytes: Vec::new(), has_colour: false };
+            trial.spell(medium, bytes);
+            trial.bytes.len()
         };
         let (through, own) = (width(&bytes[first..=offset]), width(&bytes[offset..=offset]));
-        let indent = PLACE_WIDTH + FROM_WIDTH + 4;
-        pad(&mut self.line, indent - 2);
-        self.line.push_str(if first > 0 { ".." } else { "  " });
-        spell(self.medium, &mut self.line, &bytes[first..end]);
-        self.line.push_str(if end < bytes.len() { "..\n" } else { "\n" });
-        pad(&mut self.line, indent + through - own);
-        self.styled(FAULT, &"^".repeat(own));
-        self.line.push('\n');
-    }
-
-    fn styled(&mut self, style: Style, text: &str) {
-        push_styled(&mut self.line, self.colour.then_some(style), text);
-    }
-
-    fn styled_scratch(&mut self, style: Style) {
-        push_styled(&mut self.line, self.colour.then_some(style), &self.scratch);
+        let indent = PLACE_WIDTH + FROM_WIDTH;
+        line.pad(indent - 2);
+        line.push(if first > 0 { ".." } else { "  " });
+        line.spell(medium, &bytes[first..end]);
+        line.push(if end < bytes.len() { "..\n" } else { "\n" });
+        line.pad(indent + through - own);
+        line.styled(FAULT, |line| line.push(&"^".repeat(own)));
+        line.push("\n");
     }
 }
 
-fn push_styled(out: &mut String, style: Option<Style>, text: &str) {
-    let Some(style) = style else { return push_printable(out, text) };
-    _ = write!(out, "{style}");
-    push_printable(out, text);
-    _ = write!(out, "{style:#}");
-}
-
-/// Appends bytes as ASCII: characters for a text protocol, otherwise hex.
-fn spell(medium: Medium, out: &mut String, bytes: &[u8]) {
-    let Medium::Text { .. } = medium else { return hex_text::push(out, bytes) };
-    for &byte in bytes {
-        match byte {
-            b'"' | b'\'' => out.push(byte.into()),
-            _ => out.extend(byte.escape_ascii().map(char::from)),
+impl Line {
+    /// For our own words only.
+    #[inline]
+    fn push(&mut self, text: &str) {
+        if !text.is_empty() {
+            self.bytes.extend(text.as_bytes());
         }
     }
-}
 
-fn pad(out: &mut String, count: usize) {
-    const SPACES: &str = "                                ";
-    (0..count / SPACES.len()).for_each(|_| out.push_str(SPACES));
-    out.push_str(&SPACES[..count % SPACES.len()]);
+    fn escape(&mut self, text: &str) {
+        if text.bytes().fold(true, |is_plain, byte| is_plain & matches!(byte, b' '..=b'~')) {
+            self.push(text);
+        } else {
+            self.push(&printable(text));
+        }
+    }
+
+    /// What is borrowed for good is a constant of the program, and never came from the wire.
+    #[expect(clippy::ptr_arg, reason = "the variant matters")]
+    #[inline]
+    fn text(&mut self, text: &Cow<'static, str>) {
+        match text {
+            Cow::Borrowed(constant) => self.push(constant),
+            Cow::Owned(text) => self.escape(text),
+        }
+    }
+
+    #[inline]
+    fn pad(&mut self, count: usize) {
+        self.bytes.resize(self.bytes.len() + count, b' ');
+    }
+
+    #[inline]
+    fn column(&mut self, width: usize, fill: impl FnOnce(&mut Self)) {
+        let end = self.bytes.len() + width;
+        fill(self);
+        self.pad(end.saturating_sub(self.bytes.len()));
+    }
+
+    #[inline]
+    fn styled(&mut self, style: Style, fill: impl FnOnce(&mut Self)) {
+        if self.has_colour {
+            _ = style.write_to(&mut self.bytes);
+        }
+        fill(self);
+        if self.has_colour {
+            _ = style.write_reset_to(&mut self.bytes);
+        }
+    }
+
+    /// Appends bytes as ASCII: characters for a text protocol, otherwise hex.
+    fn spell(&mut self, medium: Medium, bytes: &[u8]) {
+        if let Medium::Text { .. } = medium {
+            return bytes.iter().for_each(|&byte| match byte {
+                b'"' | b'\'' => self.bytes.push(byte),
+                _ => self.bytes.extend(byte.escape_ascii()),
+            });
+        }
+        let pair =
+            |&byte: &u8| [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 0xF)], b' '];
+        self.bytes.extend(bytes.iter().flat_map(pair));
+        self.bytes.truncate(self.bytes.len() - usize::from(!bytes.is_empty()));
+    }
+
+    fn value(&mut self, Value { value, unit, .. }: &Value, is_secret: bool) {
+        match value {
+            _ if is_secret => self.push("****"),
+            Datum::Text(text) if text.is_empty() => self.push("\"\""),
+            Datum::Text(text) => self.text(text),
+            Datum::List(items) if items.is_empty() => self.push("none"),
+            Datum::Integer(number) => self.push(itoa::Buffer::new().format(*number)),
+            Datum::Single(number) => _ = write!(self.bytes, "{number}"),
+            // A scaled count has endless digits, of which a person wants the first few.
+            Datum::Float(number) => _ = write!(self.bytes, "{}", seven_digits(*number)),
+            other => self.escape(&other.to_string()),
+        }
+        if let Some(unit) = unit {
+            self.push(" ");
+            self.text(unit);
+        }
+    }
 }
 
 /// Rounds to seven significant digits, but never into the whole part.

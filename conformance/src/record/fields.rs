@@ -8,22 +8,36 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::{Datum, hex_text};
 
 /// A JSON object that keeps its order.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Fields(Vec<(Cow<'static, str>, Datum)>);
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fields(Option<Vec<(Cow<'static, str>, Datum)>>);
+
+impl Default for Fields {
+    fn default() -> Self {
+        Self(Some(Vec::new()))
+    }
+}
 
 impl Fields {
+    /// Stays empty whatever is set, at next to no cost, for output that shows no keys.
+    pub(crate) const UNWANTED: Self = Self(None);
+
     pub(crate) fn with_capacity(keys: usize) -> Self {
-        Self(Vec::with_capacity(keys))
+        Self(Some(Vec::with_capacity(keys)))
     }
 
     /// Gives `key` this value.
+    #[inline]
     pub fn set(&mut self, key: impl Into<Cow<'static, str>>, value: impl Into<Datum>) -> &mut Self {
-        let (key, value) = (key.into(), value.into());
-        match self.0.iter_mut().find(|(known, _)| *known == key) {
-            Some((_, slot)) => *slot = value,
-            None => self.0.push((key, value)),
+        if let Some(entries) = &mut self.0 {
+            insert(entries, key.into(), value.into());
         }
         self
+    }
+
+    /// Gives `key` these bytes in hex.
+    #[inline]
+    pub(crate) fn set_hex(&mut self, key: &'static str, bytes: &[u8]) -> &mut Self {
+        if self.0.is_some() { self.set(key, Datum::hex(bytes)) } else { self }
     }
 
     /// The value of `key`.
@@ -33,12 +47,12 @@ impl Fields {
 
     /// Every key with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Datum)> {
-        self.0.iter().map(|(key, value)| (key.as_ref(), value))
+        self.0.iter().flatten().map(|(key, value)| (key.as_ref(), value))
     }
 
     /// Whether there is no key.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.as_ref().is_none_or(Vec::is_empty)
     }
 
     /// Reads a key with one of the getters below, unless it is absent:
@@ -88,6 +102,13 @@ impl Fields {
     }
 }
 
+fn insert(entries: &mut Vec<(Cow<'static, str>, Datum)>, key: Cow<'static, str>, value: Datum) {
+    match entries.iter_mut().find(|(known, _)| *known == key) {
+        Some((_, slot)) => *slot = value,
+        None => entries.push((key, value)),
+    }
+}
+
 impl Serialize for Fields {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         to.collect_map(self.iter())
@@ -114,7 +135,7 @@ impl<'de> Deserialize<'de> for Fields {
                     if let Some(value) = value {
                         fields.set(key, value);
                     }
-                    if fields.0.len() > MOST {
+                    if fields.0.as_ref().is_some_and(|entries| entries.len() > MOST) {
                         return Err(de::Error::custom(format!("more than {MOST} keys")));
                     }
                 }

@@ -88,6 +88,9 @@ pub struct Record {
     /// What the frame does, in a few words. The text output puts the values after it.
     #[serde(skip)]
     pub(crate) summary: Cow<'static, str>,
+    /// The CAN identifier, with SocketCAN's flags.
+    #[serde(skip)]
+    pub(crate) can_id: Option<u32>,
     /// The address of the instrument concerned, which a reply does not always carry.
     #[serde(skip)]
     pub(crate) node: Option<u32>,

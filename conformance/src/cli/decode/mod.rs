@@ -72,6 +72,7 @@ impl Arguments {
                 Sender::Device => Direction::Device,
             }),
             is_swapped: self.swap_directions,
+            has_keys: self.format == Format::Json,
         };
         self.device.iter().try_for_each(|device| self.protocol.check_device(&device.name))?;
         let path = self.file.as_deref().filter(|path| path.as_os_str() != "-");

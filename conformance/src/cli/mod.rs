@@ -59,6 +59,21 @@ enum Command {
     Man(generate::Man),
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Sender {
+    Host,
+    Device,
+}
+
+impl From<Sender> for crate::Direction {
+    fn from(sender: Sender) -> Self {
+        match sender {
+            Sender::Host => Self::Host,
+            Sender::Device => Self::Device,
+        }
+    }
+}
+
 /// How a command that could do its work ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {

@@ -1,12 +1,20 @@
 //! `gaswire vectors`
 
-use std::{fs, path::PathBuf};
+use std::{
+    fs,
+    io::{self, Write},
+    path::PathBuf,
+};
 
 use anyhow::{Context, Result, ensure};
 use include_dir::Dir;
 
-use super::Status;
-use crate::suite::BUILT_IN;
+use super::{Sender, Status, protocol_parser};
+use crate::{
+    capture::{self, Form},
+    dissect::Protocol,
+    suite::{BUILT_IN, Recording, Traffic, Vector, VectorFile},
+};
 
 /// Export the built-in vectors, or make your own from a capture
 #[derive(clap::Subcommand)]
@@ -17,12 +25,71 @@ pub enum Command {
         /// The folder. A file in it that you have changed is never overwritten
         dir: PathBuf,
     },
+    Record(Record),
+}
+
+/// Print a capture as a vector file that expects what gaswire reads in it
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  gaswire vectors record -p mks-g bench.log > vectors/bench.json"
+)]
+pub struct Record {
+    /// The protocol
+    #[arg(short, long, value_parser = protocol_parser())]
+    protocol: &'static Protocol,
+    /// The capture
+    file: PathBuf,
+    /// The capture's form
+    #[arg(long, value_enum, default_value_t)]
+    input: Form,
+    /// An instrument that is there, with its factory defaults
+    #[arg(long, value_name = "NAME[@ADDRESS]")]
+    device: Vec<String>,
+    /// Who sent the traffic, where the capture does not say
+    #[arg(long, value_enum)]
+    from: Option<Sender>,
+    /// What the ids start with; without it, the file's name
+    #[arg(long)]
+    name: Option<String>,
+}
+
+impl Record {
+    fn run(self) -> Result<()> {
+        const LARGEST: usize = 1 << 20;
+        let (mut chunks, mut size) = (Vec::new(), 0);
+        capture::chunks(&self.file, self.input, self.protocol, &mut |chunk| {
+            size += chunk.data.len() + 1;
+            if size <= LARGEST {
+                let from = chunk.from.or(self.from.map(Into::into));
+                chunks.push(Traffic { from, can_id: chunk.can_id, bytes: chunk.data.to_vec() });
+            }
+        })?;
+        ensure!(size <= LARGEST, "the capture is too long; cut it to the frames that matter");
+
+        let file = self.file.file_name().unwrap_or_default().to_string_lossy();
+        let name = self.name.as_deref().unwrap_or(file.split('.').next().unwrap_or_default());
+        let name = name.replace(|c: char| !Vector::may_have_in_id(c), "-");
+        let recording =
+            Recording { protocol: self.protocol.name, devices: &self.device, name: &name };
+        let vectors = recording.vectors(&chunks)?;
+        let source =
+            format!("The capture {file}, as gaswire {} reads it", env!("CARGO_PKG_VERSION"));
+        let file = VectorFile {
+            schema: None,
+            version: VectorFile::VERSION,
+            protocol: self.protocol.name.into(),
+            source,
+            vectors,
+        };
+        Ok(writeln!(io::stdout(), "{}", serde_json::to_string_pretty(&file)?)?)
+    }
 }
 
 impl Command {
     pub fn run(self) -> Result<Status> {
         match self {
             Self::Export { dir } => export(&dir)?,
+            Self::Record(record) => record.run()?,
         }
         Ok(Status::Fine)
     }

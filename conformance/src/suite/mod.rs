@@ -3,6 +3,7 @@
 mod compare;
 mod implementation;
 mod known_failures;
+mod recording;
 mod reference;
 mod report;
 mod runner;
@@ -13,6 +14,7 @@ mod vector_file;
 pub(crate) use compare::Difference;
 pub use implementation::{Capabilities, DecodeRequest, Implementation, Layer, NoAnswer};
 pub use known_failures::KnownFailures;
+pub(crate) use recording::Recording;
 pub use reference::Reference;
 pub(crate) use reference::primed;
 pub use report::{Case, Report, Verdict};

@@ -113,11 +113,14 @@ impl Vector {
         })
     }
 
+    pub(crate) fn may_have_in_id(character: char) -> bool {
+        character.is_ascii_alphanumeric() || "/-_.".contains(character)
+    }
+
     /// The rules that the JSON's shape does not enforce.
     pub(super) fn validate(&self) -> Result<()> {
-        let is_plain = |c: char| c.is_ascii_alphanumeric() || "/-_.".contains(c);
         ensure!(
-            !self.id.is_empty() && self.id.chars().all(is_plain),
+            !self.id.is_empty() && self.id.chars().all(Self::may_have_in_id),
             "an id has only letters, digits and / - _ ."
         );
         ensure!(!self.clause.is_empty(), "`clause` is empty");

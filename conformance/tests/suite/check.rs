@@ -144,3 +144,33 @@ fn exported_vectors_run_as_they_are_and_are_never_overwritten() {
     assert_eq!(gaswire("vectors export out").status, 2);
     assert_eq!(gaswire("check --vectors missing").status, 2);
 }
+
+#[test]
+fn a_recorded_capture_passes_as_vectors_and_keeps_its_context() {
+    let dir = bench();
+    let gaswire =
+        |arguments: &str| run(command().current_dir(&dir).args(arguments.split(' ')), b"");
+    fs::write(dir.path().join("bug"), b"@001F?;91\x00@@@000ACK90.00;51@@@000ACK;5B").unwrap();
+    fs::write(dir.path().join("bus"), include_bytes!("../../samples/alta.log")).unwrap();
+    for (protocol, name) in [("mks-g --input raw", "bug"), ("devicenet", "bus")] {
+        let recorded = gaswire(&format!("vectors record -p {protocol} {name}"));
+        fs::write(dir.path().join("recorded.json"), &recorded.stdout).unwrap();
+        let checked = gaswire("check --vectors recorded.json --no-built-in");
+        assert_eq!(
+            (recorded.status, checked.status),
+            (0, 0),
+            "{}{}",
+            recorded.stderr,
+            checked.stdout
+        );
+    }
+    let file: serde_json::Value =
+        serde_json::from_str(&gaswire("vectors record -p mks-g --input raw bug").stdout).unwrap();
+    let [request, reply, damaged] = &file["vectors"].as_array().unwrap()[..] else {
+        panic!("{file}")
+    };
+    assert_eq!(request["canonical"]["bytes"], "40 40 40 30 30 31 46 3F 3B 39 31");
+    assert_eq!((&reply["id"], &reply["before"][0]), (&"bug/2".into(), &request["input"]));
+    assert_eq!(reply["expect"][1]["values"][0]["value"], 90.0);
+    assert_eq!(damaged["expect"][0]["error"]["code"], "checksum");
+}

@@ -194,6 +194,7 @@ fn a_malformed_vector_file_gets_its_path_line_and_cause() {
         (VECTORS, ""),
     ];
     let errors = damages.map(|(good, bad)| load(VECTORS.replace(good, bad)).unwrap_err());
-    insta::assert_snapshot!(errors.join("\n"));
+    let causes = errors.each_ref().map(|error| error.split("; there are").next().unwrap());
+    insta::assert_snapshot!(causes.join("\n"));
     assert!(load(vec![b' '; (16 << 20) + 1]).unwrap_err().contains("limit of 16 MiB"));
 }

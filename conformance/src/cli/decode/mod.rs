@@ -7,12 +7,10 @@ mod tally;
 use std::{cell::RefCell, io, path::PathBuf};
 
 use anyhow::{Context, Result};
-use clap::ValueEnum;
-use codec_core::Direction;
 use input::Input;
 use tally::Tally;
 
-use super::{Status, complain, protocol_parser};
+use super::{Sender, Status, complain, protocol_parser};
 use crate::{
     capture::{self, Form, Settings},
     dissect::{Device, Protocol},
@@ -55,22 +53,13 @@ pub struct Arguments {
     strict: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Sender {
-    Host,
-    Device,
-}
-
 impl Arguments {
     pub fn run(self) -> Result<Status> {
         let settings = Settings {
             protocol: self.protocol,
             form: self.input,
             devices: &self.device,
-            from: self.from.map(|sender| match sender {
-                Sender::Host => Direction::Host,
-                Sender::Device => Direction::Device,
-            }),
+            from: self.from.map(Into::into),
             is_swapped: self.swap_directions,
             has_keys: self.format == Format::Json,
         };

@@ -223,8 +223,11 @@ impl Host {
             Outcome::NeedMore => {}
             Outcome::Invalid(error) => return Err(error),
             Outcome::Complete(packet, _) => {
-                if packet.path != self.path || packet.service != self.service {
+                if packet.path != self.path {
                     return Err(mismatch(self.path, packet.path));
+                }
+                if packet.service != self.service {
+                    return Err(ErrorKind::Mismatch.into());
                 }
                 self.phase =
                     if self.service == Service::Read { Phase::Ack } else { Phase::Samples };

@@ -21,14 +21,19 @@ pub(super) struct Found {
 
 /// The length of a packet that has its STX and service. All of `bytes`, if no one fault explains it.
 pub(super) fn behind_whole_header(bytes: &[u8]) -> usize {
-    let counted = BODY_STARTS.into_iter().filter_map(|body| counted_end(bytes, body)).max();
-    let by_count = counted.max(slipped_end(bytes));
-    // A checksum fits by chance once in 256 times, so it may cut a packet short of its count only
-    // where nothing but an answer follows.
-    let is_answer = |rest: &[u8]| rest.iter().all(|&byte| Control::from_byte(byte).is_some());
-    let by_checksum = summed_end(bytes)
-        .filter(|&end| by_count.is_some() || bytes.get(end..).is_some_and(is_answer));
-    by_count.max(by_checksum).map_or(bytes.len(), |end| end.min(bytes.len()))
+    let end = match counted_end(bytes, HEADER_LEN).max(slipped_end(bytes)) {
+        // The count may be wrong, and fit by chance.
+        Some(end) => {
+            let others = BODY_STARTS.into_iter().filter_map(|body| counted_end(bytes, body));
+            Some(others.chain(summed_end(bytes)).fold(end, usize::max))
+        }
+        // So may a checksum, in a packet that is cut off. It counts if at most an answer follows.
+        None => summed_end(bytes).filter(|&end| {
+            let is_control = |&byte: &u8| Control::from_byte(byte).is_some();
+            bytes.get(end..).is_some_and(|rest| rest.iter().all(is_control))
+        }),
+    };
+    end.map_or(bytes.len(), |end| end.min(bytes.len()))
 }
 
 /// A packet that has only one of STX and service, if the rest looks like one.
@@ -72,7 +77,7 @@ fn slipped_end(bytes: &[u8]) -> Option<usize> {
         [late, PAD, checksum, ..] if is_explained_by_a_stray(late, checksum) => 3,
         [PAD, _, checksum, ..] if checksum == expected => 3,
         [wrong, checksum, ..] if [expected, expected.wrapping_add(wrong)].contains(&checksum) => 2,
-        [checksum, ..] if checksum == expected || summed.last() == Some(&PAD) => 1,
+        [checksum, ..] if checksum == expected || matches!(summed, [_, _, _, _, _, .., PAD]) => 1,
         _ => return None,
     };
     Some(pad.wrapping_add(trailer_len))

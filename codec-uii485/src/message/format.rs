@@ -196,11 +196,11 @@ pub(super) fn power_of_two(exponent: u8) -> f64 {
     (0..exponent).fold(1.0, |power, _| power * 2.0)
 }
 
-/// The nearest whole number. One too large for any format is left for the caller to refuse.
+/// The nearest whole number, if it is not far beyond every format.
 pub(super) fn nearest(number: f64) -> Result<i64, Error> {
-    #[expect(clippy::cast_possible_truncation, reason = "it is rounded, and saturates")]
+    #[expect(clippy::cast_possible_truncation, reason = "it is rounded, and checked below")]
     let count = (number + 0.5_f64.copysign(number)) as i64;
-    if number.is_finite() { Ok(count) } else { Err(ErrorKind::Range.into()) }
+    if (-1e12..1e12).contains(&number) { Ok(count) } else { Err(ErrorKind::Range.into()) }
 }
 
 /// The whole number that `number` is, but for the rounding of floats.

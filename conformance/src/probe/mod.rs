@@ -8,6 +8,7 @@ pub mod g_series;
 pub mod gauge;
 #[cfg(test)]
 mod testing;
+pub mod uii485;
 
 use std::{
     fmt::Display,

@@ -8,6 +8,7 @@ mod gauge;
 mod mf1;
 pub(crate) mod models;
 mod slcan;
+mod uii485;
 
 use std::{fmt, io};
 

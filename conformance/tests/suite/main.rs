@@ -11,4 +11,7 @@ mod gating;
 mod mks_text;
 mod properties;
 mod sim_g_series;
+mod sim_uii485;
+#[cfg(feature = "cli")]
+mod uii485;
 mod vectors;

@@ -3,6 +3,8 @@
 It only translates between records and pymodbus's objects. Every check is pymodbus's own.
 """
 
+import asyncio
+import copy
 import json
 import logging
 import struct
@@ -11,6 +13,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import pymodbus
+from pymodbus.constants import ExcCodes
 from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerAscii, FramerBase, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
@@ -22,6 +25,16 @@ FRAMERS = {"modbus-rtu": FramerRTU, "modbus-ascii": FramerAscii, "modbus-tcp": F
 
 class UnsupportedError(Exception):
     """The case needs something that pymodbus does not claim to do."""
+
+
+class EndlessStore:
+    """A server's data in which every address exists, so that only a request's form is judged."""
+
+    async def async_getValues(self, _unit: int, _code: int, _at: int, count: int = 1) -> list[int]:
+        return [0] * count
+
+    async def async_setValues(self, *_written: object) -> None:
+        return None
 
 
 class Key(NamedTuple):
@@ -177,6 +190,12 @@ def pdu_of(frame: Json, is_reply: bool) -> ModbusPDU:
     return built
 
 
+def is_refused(request: Any) -> bool:
+    """pymodbus checks a request's limits as it serves it, not as it decodes it."""
+    reply = asyncio.run(copy.deepcopy(request).datastore_update(EndlessStore(), request.dev_id))
+    return bool(reply.exception_code == ExcCodes.ILLEGAL_VALUE)
+
+
 def decode(request: Json) -> Json:
     sender, data = request["input"].get("from"), bytes.fromhex(request["input"]["bytes"])
     framer, records = framer_for(request["protocol"], sender), []
@@ -185,7 +204,7 @@ def decode(request: Json) -> Json:
             used, pdu = framer.handleFrame(data, 0, 0)
         except ModbusException as rejection:
             used, pdu = getattr(rejection, "used_len", 0), None
-        if pdu is not None:
+        if pdu is not None and not (sender == "host" and is_refused(pdu)):
             frame = frame_of(pdu, sender == "device")
             records.append({"kind": "frame", "from": sender, "frame": frame})
         data = data[used:] if used else b""
@@ -220,7 +239,7 @@ def main() -> None:
         "protocols": list(FRAMERS),
         "decode": ["host", "device"],
         "encode": ["host", "device"],
-        "layers": ["frame"],
+        "layers": ["frame", "message"],
     }
     print(json.dumps(greeting), flush=True)
     for line in sys.stdin:

@@ -72,7 +72,7 @@ fn record(
     if expected.message.as_ref().is_some_and(Fields::is_empty) && !found.message.is_empty() {
         differ("message", "nothing".into(), json(&found.message));
     }
-    if let Some(values) = expected.values.as_ref().filter(|_| layers.contains(&Layer::Message)) {
+    if let Some(values) = expected.values.as_ref().filter(|_| layers.contains(&Layer::Values)) {
         if !pairwise(values, &found.values, same_value) {
             differ("values", json(values), json(&found.values));
         }

@@ -39,7 +39,7 @@ pub struct DecodeRequest<'a> {
     pub input: &'a Traffic,
 }
 
-/// How much of a record an implementation produces.
+/// A part of the work that an implementation may do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -47,8 +47,10 @@ pub enum Layer {
     /// Which bytes are frames, with their `frame` and `message`.
     #[default]
     Frame,
-    /// Their `values`.
+    /// The checks of a payload: its limits, and whether a reply fits its request.
     Message,
+    /// A frame's `values`, under gaswire's names and in its units.
+    Values,
     /// The records that are not frames, and gaswire's own error codes, tolerances and notes.
     Diagnostics,
 }
@@ -65,7 +67,7 @@ pub struct Capabilities {
     pub decode: Vec<Direction>,
     /// Whose frames it encodes. A driver encodes the host's.
     pub encode: Vec<Direction>,
-    /// How much of each record is compared.
+    /// Which vectors apply, and how much of each record is compared.
     pub layers: Vec<Layer>,
 }
 

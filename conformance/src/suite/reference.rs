@@ -16,7 +16,7 @@ pub struct Reference;
 impl Implementation for Reference {
     fn capabilities(&self) -> Capabilities {
         let protocols: Vec<_> = PROTOCOLS.iter().map(|protocol| protocol.name).collect();
-        let layers = vec![Layer::Frame, Layer::Message, Layer::Diagnostics];
+        let layers = vec![Layer::Frame, Layer::Message, Layer::Values, Layer::Diagnostics];
         Capabilities { layers, ..Capabilities::new("gaswire", &protocols) }
     }
 

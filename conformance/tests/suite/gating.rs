@@ -100,12 +100,12 @@ fn a_crash_is_no_rejection() {
 }
 
 #[test]
-fn values_count_at_the_message_layer_and_assumptions_fail_nobody() {
+fn values_count_if_declared_and_assumptions_fail_nobody() {
     let wrong = |records: &mut Vec<Record>| {
         records[0].values.iter_mut().for_each(|flow| flow.value = 90.0001.into())
     };
     assert_eq!(exceptions(&run(&[Layer::Frame], wrong)), []);
-    let mut report = run(&[Layer::Frame, Layer::Message], wrong);
+    let mut report = run(&[Layer::Frame, Layer::Values], wrong);
     assert_eq!(
         (report.passed(), exceptions(&report)),
         (true, vec![("mine/flow:decode", Verdict::Differs)])

@@ -1,6 +1,6 @@
 //! Cuts a byte stream into frames, in a fixed buffer.
 
-use crate::{Error, Kind};
+use crate::{Error, Kind, writer::copy};
 
 /// How one protocol finds its frames in a stream.
 pub trait Framing {
@@ -181,11 +181,4 @@ fn judge<'a, F: Framing>(framing: &mut F, window: &'a [u8], last: bool) -> Optio
         Scan::Invalid(error, len) => Some(Event::Invalid(error, front(len))),
         Scan::NeedMore => last.then_some(Event::Incomplete(window)),
     }
-}
-
-/// Copies as much as fits, and returns how much that was.
-#[inline]
-fn copy(to: &mut [u8], from: &[u8]) -> usize {
-    to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
-    to.len().min(from.len())
 }

@@ -29,7 +29,7 @@ impl<'a> Writer<'a> {
     pub fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
         let end = self.len.wrapping_add(bytes.len());
         if let Some(slots) = self.buffer.get_mut(self.len..end) {
-            slots.iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = *byte);
+            copy(slots, bytes);
         }
         self.len = end;
         self
@@ -62,4 +62,16 @@ impl<'a> Writer<'a> {
         }
         Err(Error::new(K::BUFFER_TOO_SMALL).with_expected(self.len).with_found(self.buffer.len()))
     }
+}
+
+/// Copies as much as fits, and returns how much that was.
+///
+/// The optimizer makes a plain loop a call of `memcpy`, which takes 700 bytes of a small core's flash.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline)]
+pub fn copy(to: &mut [u8], from: &[u8]) -> usize {
+    for (to, &from) in to.iter_mut().zip(from) {
+        *to = if cfg!(target_os = "none") { core::hint::black_box(from) } else { from };
+    }
+    to.len().min(from.len())
 }

@@ -6,6 +6,7 @@
 
 pub mod g_series;
 pub mod gauge;
+pub mod mf1;
 #[cfg(test)]
 mod testing;
 pub mod uii485;

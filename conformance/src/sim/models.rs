@@ -9,6 +9,7 @@ use crate::link::Serial;
 pub static MODELS: &[&Model] = &[
     &super::g_series::MODEL,
     &super::gauge::MODEL,
+    &super::mf1::telegram::MODEL,
     &super::uii485::MODEL,
 ];
 

@@ -8,9 +8,12 @@ mod command;
 mod encode;
 mod gating;
 #[cfg(feature = "cli")]
+mod mf1;
+#[cfg(feature = "cli")]
 mod mks_text;
 mod properties;
 mod sim_g_series;
+mod sim_mf1;
 mod sim_uii485;
 #[cfg(feature = "cli")]
 mod uii485;

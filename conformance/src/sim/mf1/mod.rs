@@ -1,5 +1,7 @@
 //! An MF1 behind any of its interfaces: a process image in, a process image out.
 
+pub mod telegram;
+
 use anyhow::{Context, Result};
 use codec_core::Instant;
 use codec_mf1::{Command, Error, Fixed, Reading, Status, Switches, ValveOverride};

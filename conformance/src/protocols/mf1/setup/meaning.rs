@@ -105,14 +105,15 @@ impl Terminal {
 
     fn request(&mut self, line: &frame::Request<'_>, record: &mut Record) {
         let followed = self.session.follow(&line.statement);
-        (self.started, self.hiding) = (true, false);
+        self.started = true;
         self.asked = Some(Asked { parameter: None, written_text: None });
         let request = match followed {
             Ok(request) => request,
             Err(error) => {
                 // Where the object is not known, it may be the one that was meant to be `Password`.
-                self.hiding =
-                    error.kind() == ErrorKind::NoObject && record.frame.get("value").is_some();
+                self.hiding = error.kind() == ErrorKind::NoObject
+                    && (self.hiding || record.frame.get("value").is_some());
+                record.summary = "unknown name".into();
                 self.hide_if_in_doubt(record);
                 return record.warn(self.unknown_name(&line.statement, error, record.secret));
             }

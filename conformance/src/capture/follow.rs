@@ -101,7 +101,9 @@ impl Follower<'_> {
     }
 
     fn enter(&mut self, channel: Channel<'_>, sink: Sink<'_>) -> &mut Followed {
-        match self.followed.iter().rposition(|followed| followed.is(channel)) {
+        // A line that names no interface is on the same one as the line before.
+        let is_unnamed = channel.name.is_empty();
+        match self.followed.iter().rposition(|followed| is_unnamed || followed.is(channel)) {
             Some(index) if index + 1 == self.followed.len() => {}
             Some(index) => self.followed[index..].rotate_left(1),
             None => {

@@ -71,7 +71,7 @@ impl Dump {
         let is_zero = column.bytes().all(|digit| digit == b'0');
         let is_epoch = matches!(width, 10 | 13) && is_decimal(column) && column.starts_with('1');
         let is_row = match shape {
-            _ if body.is_empty() => width == self.width && self.last_row.len() + width > 4,
+            _ if body.is_empty() => width == self.width && (width > 4 || unmarked.is_some()),
             _ if form == Form::Dump || unmarked.is_some() => true,
             _ if width >= 4 && (width == self.width || hex.is_some()) => true,
             Some((2, count @ 2..)) if width <= 2 => {
@@ -135,7 +135,8 @@ impl Dump {
                 _ => Link::Broken,
             },
             None if is_repeating => Link::Broken,
-            None if offset(16) == Some(0) || self.due.is_empty() || !self.is_offset => Link::Start,
+            None if offset(16) == Some(0) || self.due.is_empty() => Link::Start,
+            None if !self.is_offset && !row.bytes.is_empty() => Link::Start,
             None => Link::Broken,
         };
         let is_full_first_row = offset(16) == Some(0) && row.bytes.len() == 16;

@@ -8,7 +8,7 @@ mod terminal;
 
 use anyhow::Result;
 use hex_log::HexLog;
-use terminal::Terminal;
+use terminal::{Likelihood, Terminal};
 
 use super::{
     Event, Form,
@@ -41,8 +41,9 @@ impl<'s> SerialLog<'s> {
 impl Reader for SerialLog<'_> {
     fn line(&mut self, line: &Line<'_>) -> Result<()> {
         let (text, encoding) = text_file::decode(line.bytes);
-        self.terminal.take_if(|terminal| terminal.yields_to_hex(&text));
-        match &mut self.terminal {
+        let is_hex = self.terminal.as_ref().map(|terminal| terminal.is_hex(&text));
+        self.terminal.take_if(|_| is_hex == Some(Likelihood::Certain));
+        match self.terminal.as_mut().filter(|_| is_hex == Some(Likelihood::No)) {
             Some(terminal) => {
                 terminal.line(line, &text, encoding, &mut self.heading, &mut self.log)
             }

@@ -11,7 +11,7 @@ use crate::{
     capture::{
         Channel, Event,
         lines::{self, Line},
-        log::{Log, is_decimal, is_hex, is_prose},
+        log::{Log, is_decimal, is_hex, is_prose, resembles_traffic},
         prefix::Prefix,
     },
     dissect::{Chunk, Medium, Protocol},
@@ -33,6 +33,13 @@ enum Syntax {
     Hex,
     /// Any line.
     Free,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Likelihood {
+    No,
+    Likely,
+    Certain,
 }
 
 pub struct Terminal {
@@ -64,22 +71,29 @@ impl Terminal {
         Some(Self { syntax, line_end, is_confirmed: false, current: (0, None) })
     }
 
-    /// Whether this line shows that the log is in hex.
-    pub fn yields_to_hex(&self, text: &str) -> bool {
+    /// Whether the line is this protocol's traffic in hex. Until that is certain, a title or the end
+    /// of a frame that only looks like hex must not decide how the rest is read.
+    pub fn is_hex(&self, text: &str) -> Likelihood {
         if self.is_confirmed {
-            return false;
+            return Likelihood::No;
         }
         let bytes = bytes_of(text);
         let spelled = text_file::decode(&bytes).0;
-        if self.syntax == Syntax::Free {
-            return bytes.len() > 2 && spelled.starts_with(['$', '!', '?', '*', '#']);
+        let is_certain = match (self.syntax, self.frame_start(text)) {
+            _ if text.starts_with("00000000: ") => true,
+            (Syntax::Free, _) => bytes.len() > 2 && spelled.starts_with(['$', '!', '?', '*', '#']),
+            _ if self.frame_start(&spelled).is_some() => true,
+            (_, None) => spelled.starts_with(['@', ':']) && !spelled.contains(char::is_control),
+            (_, Some(_)) => false,
+        };
+        let is_spaced =
+            text.trim().contains([' ', ',']) && (bytes.len() > 3 || resembles_traffic(text));
+        match (is_certain, self.syntax, self.frame_start(text)) {
+            (true, ..) => Likelihood::Certain,
+            (_, Syntax::Free, _) | (.., Some(_)) => Likelihood::No,
+            _ if is_spaced || bytes.len() > 5 && self.syntax != Syntax::Hex => Likelihood::Likely,
+            _ => Likelihood::No,
         }
-        let is_surely_bytes =
-            bytes.len() > 5 || bytes.len() > 1 && text.trim().contains([' ', ',']);
-        let is_titled = text.trim().split([' ', '-', '.']).all(is_decimal) && bytes.len() < 8;
-        self.frame_start(&spelled).is_some()
-            || self.frame_start(text).is_none()
-                && (spelled.starts_with(['@', ':']) || is_surely_bytes && !is_titled)
     }
 
     pub fn line(
@@ -101,8 +115,8 @@ impl Terminal {
     pub fn begun(&mut self, line: &Line<'_>, heading: &mut Prefix, log: &mut Log<'_>) -> usize {
         let (text, encoding) = text_file::decode(line.bytes);
         if line.bytes.len() > lines::LONGEST {
-            if self.syntax == Syntax::Free || self.yields_to_hex(text.get(..64).unwrap_or_default())
-            {
+            let is_hex = self.is_hex(text.get(..60).unwrap_or_default()) != Likelihood::No;
+            if self.syntax == Syntax::Free || is_hex {
                 return 0;
             }
             // So long a line is raw traffic.
@@ -217,7 +231,8 @@ impl Terminal {
             *context.heading = prefix;
             return;
         }
-        if !context.log.has_started() && (rest.is_empty() || is_title(text)) {
+        let is_end_of_frame = self.syntax == Syntax::Hex && is_hex(text) && text.len() != 8;
+        if !context.log.has_started() && (rest.is_empty() || is_title(text) && !is_end_of_frame) {
             return context.log.title(number, text, "it holds no frame");
         }
         if is_prose(text) && is_title(text) && prefix.from.is_none() {

@@ -49,7 +49,8 @@ pub fn on(own: &Tally, head: &[u8], settings: Settings<'_>) -> Option<Advice> {
     let rivals = PROTOCOLS.iter().filter_map(|&protocol| {
         let rival = Settings { from: settings.from, ..Settings::new(protocol) };
         let tally = fits(head, Settings { form, ..rival }).or_else(|| fits(head, rival))?;
-        let is_credible = !is_lenient(protocol) || own.frames == 0 && tally.is_clean();
+        let is_marked = protocol.medium == Medium::Payloads || head.contains(&b'$');
+        let is_credible = !is_lenient(protocol) || own.frames == 0 && tally.is_clean() && is_marked;
         let clean = (tally.frames - tally.suspect) * 100 / tally.frames;
         let rank = (!is_lenient(protocol), tally.fit(), clean, tally.values > 0);
         (is_credible && protocol.name != settings.protocol.name).then_some((rank, protocol.name))

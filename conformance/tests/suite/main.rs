@@ -1,5 +1,7 @@
 //! The suite's own tests, in one binary so that they link once.
 
+#[cfg(feature = "cli")]
+mod captures;
 #[cfg(all(feature = "cli", unix))]
 mod check;
 #[cfg(feature = "cli")]

@@ -148,7 +148,12 @@ fn check_record(medium: Medium, record: &Record) {
         before: &[],
         input: &input,
     });
-    let frames: Vec<_> = again.unwrap().iter().map(|again| json(&again.frame)).collect();
+    let again = again.unwrap();
+    // Only its request says how many of a Modbus reply's bits are padding.
+    if let ([again], Some(_)) = (&again[..], record.frame.get("bits")) {
+        return assert_eq!(Reference.encode(again).ok(), Some(input.bytes), "{record:?}");
+    }
+    let frames: Vec<_> = again.iter().map(|again| json(&again.frame)).collect();
     assert_eq!(frames, [json(&record.frame)], "{record:?} came back from {input}");
 }
 

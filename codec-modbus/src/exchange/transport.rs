@@ -31,13 +31,13 @@ impl Transport for Tcp {}
 /// A frame of any transport. On a serial line, the transaction is 0.
 pub(super) type Envelope<'a> = tcp::Frame<&'a [u8]>;
 
-pub trait Link {
+pub trait Link: Copy + Debug + 'static {
     /// It has broadcasts, and no transactions.
     const SERIAL: bool;
     /// Silence separates its frames.
     const TIMED: bool;
     const EMPTY: Self::Buffer;
-    type Buffer: AsRef<[u8]> + AsMut<[u8]> + Clone + Debug;
+    type Buffer: AsRef<[u8]> + AsMut<[u8]> + Clone + Debug + Send + Sync;
     type Replies: Receiver;
     type Requests: Receiver;
 
@@ -85,7 +85,7 @@ impl Link for Tcp {
 }
 
 /// A framing that an exchange can listen with.
-pub trait Listener: Framing<Kind = ErrorKind> + Clone + Debug {
+pub trait Listener: Framing<Kind = ErrorKind> + Clone + Debug + Send + Sync {
     fn new(allowed: Tolerances) -> Self;
     fn await_reply(&mut self, _unit: Unit, _request: &[u8]) {}
     fn open<'a>(frame: &'a Self::Frame<'_>) -> Envelope<'a>;
@@ -157,7 +157,7 @@ impl Listener for tcp::Framing {
 }
 
 /// A deframer of any capacity.
-pub trait Receiver: Clone + Debug {
+pub trait Receiver: Clone + Debug + Send + Sync {
     fn new(allowed: Tolerances) -> Self;
     fn await_reply(&mut self, unit: Unit, request: &[u8]);
     fn is_empty(&self) -> bool;

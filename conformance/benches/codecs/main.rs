@@ -4,9 +4,11 @@
 
 mod g_series;
 mod harness;
+mod modbus;
 
 fn main() {
     let mut bench = harness::Bench::default();
     g_series::add(&mut bench);
+    modbus::add(&mut bench);
     bench.run();
 }

@@ -5,7 +5,7 @@ use codec_core::{Direction, Scan};
 use super::{
     Frame, check_crc,
     gap::{End, Gap, Piece},
-    header::{Probe, both, probe, sound_len},
+    header::{Probe, both, is_sound, probe, sound_len},
     is_filler,
 };
 use crate::{ErrorKind, message::reply_byte_count};
@@ -47,13 +47,15 @@ impl Framing {
         self.sender = sender;
     }
 
-    fn likely_sender(&self, bytes: &[u8]) -> Direction {
-        let is_due = |due: Due| {
+    fn is_due(&self, bytes: &[u8]) -> bool {
+        self.due.is_some_and(|due| {
             let counts = due.byte_count.zip(bytes.get(2));
             bytes.starts_with(&due.header) && counts.is_none_or(|(due, &found)| due == found.into())
-        };
-        let turn = if self.due.is_some_and(is_due) { Direction::Device } else { Direction::Host };
-        self.sender.unwrap_or(turn)
+        })
+    }
+
+    fn likely_sender(&self, bytes: &[u8]) -> Direction {
+        self.sender.unwrap_or(if self.is_due(bytes) { Direction::Device } else { Direction::Host })
     }
 
     fn probe(&self, window: &[u8], at: usize, last: bool) -> Probe {
@@ -61,33 +63,38 @@ impl Framing {
         probe(bytes, self.likely_sender(bytes), last)
     }
 
-    fn accept<'a>(&mut self, window: &'a [u8], len: usize, from: Direction) -> Verdict<'a> {
-        let frame = Frame::of(window.get(..len).unwrap_or_default());
-        self.last_unit = Some(frame.unit.0);
-        self.due = window
-            .first_chunk()
-            .filter(|_| from == Direction::Host)
-            .map(|&header| Due { header, byte_count: reply_byte_count(frame.pdu) });
-        Scan::Frame(frame, len)
-    }
-
-    fn reject<'a>(&mut self, window: &[u8], len: usize) -> Verdict<'a> {
-        self.due = None;
-        let error = check_crc(window.get(..len).unwrap_or_default()).err();
-        Scan::Invalid(error.unwrap_or(ErrorKind::Checksum.into()), len)
+    /// What is cut off needs more, which at a pause makes it incomplete.
+    fn report<'a>(&mut self, window: &'a [u8], piece: Piece) -> Option<Verdict<'a>> {
+        Some(match piece {
+            Piece::Frame(len, from) => {
+                let (frame, &header) = (Frame::of(window.get(..len)?), window.first_chunk()?);
+                let due = || Due { header, byte_count: reply_byte_count(frame.pdu) };
+                (self.due, self.last_unit) =
+                    ((from == Direction::Host).then(due), Some(frame.unit.0));
+                Scan::Frame(frame, len)
+            }
+            Piece::Damaged(len) => {
+                self.due = None;
+                Scan::Invalid(
+                    check_crc(window.get(..len)?).err().unwrap_or(ErrorKind::Checksum.into()),
+                    len,
+                )
+            }
+            Piece::CutOff => Scan::NeedMore,
+        })
     }
 
     /// `None` until there is enough to go by.
     fn judge<'a>(&mut self, window: &'a [u8], last: bool) -> Option<Verdict<'a>> {
         match self.probe(window, 0, last) {
-            Probe::Found(len, from) => return Some(self.accept(window, len, from)),
+            Probe::Found(len, from) => return self.report(window, Piece::Frame(len, from)),
             Probe::Pending => return None,
             Probe::Absent => {}
         }
         let (len, end) = self.next_frame(window, last)?;
         if let End::Frame { len: inner, .. } = end {
-            if let Some(outer) = self.damaged_around(window, len.wrapping_add(inner), last)? {
-                return Some(self.reject(window, outer));
+            if let Some(outer) = self.enclosing(window, len.wrapping_add(inner), last)? {
+                return self.report(window, outer);
             }
         }
         // With no end in sight, only the front has a whole frame's worth of bytes to go by.
@@ -99,9 +106,7 @@ impl Framing {
             let gap = Gap { bytes, end, aligned, first, last_unit: self.last_unit };
             match gap.piece() {
                 Some(_) if at > 0 => return Some(Scan::Skip(at)),
-                Some(Piece::Frame(len, from)) => return Some(self.accept(window, len, from)),
-                Some(Piece::Damaged(len)) => return Some(self.reject(window, len)),
-                Some(Piece::CutOff) => return None,
+                Some(piece) => return self.report(window, piece),
                 None => aligned &= bytes.first().is_some_and(is_filler),
             }
         }
@@ -122,34 +127,41 @@ impl Framing {
         Some((Frame::MAX_LEN, End::Open))
     }
 
-    /// The length of a damaged frame at the front whose data holds the frame that ends at `inner`.
+    /// Whether the frame that ends at `inner` is only data of a spoilt frame at the front.
     ///
-    /// A false header looks the same, but the frames after it run on past the place where it would
-    /// end. A true one ends in a CRC that is no frame's, with a frame or a pause right after it.
-    fn damaged_around(&self, window: &[u8], inner: usize, last: bool) -> Option<Option<usize>> {
+    /// A false header looks the same, but the frames after it run on to where it would end. A true
+    /// one ends in bytes that are no frame's, with a frame or a pause right after them.
+    fn enclosing(&self, window: &[u8], inner: usize, last: bool) -> Option<Option<Piece>> {
         let lens = both(self.likely_sender(window)).map(|from| sound_len(window, from));
         let outer = lens.into_iter().flatten().find(|&len| inner.wrapping_add(2) <= len);
-        let Some(outer) = outer.filter(|&len| !self.adrift && len <= window.len()) else {
-            return Some(None);
-        };
-        let (mut at, mut framed) = (inner, true);
-        while at < outer {
-            let step;
-            (step, framed) = match self.probe(window, at, last) {
+        let Some(outer) = outer.filter(|_| !self.adrift) else { return Some(None) };
+        // `framed` is where the last frame ends, with any filler after it.
+        let (mut at, mut framed) = (inner, inner);
+        while at < outer.min(window.len()) {
+            let (step, is_framed) = match self.probe(window, at, last) {
                 Probe::Found(len, _) => (len, true),
                 Probe::Pending => return None,
-                Probe::Absent => (1, framed && window.get(at).is_some_and(is_filler)),
+                Probe::Absent => (1, framed == at && window.get(at).is_some_and(is_filler)),
             };
             at = at.wrapping_add(step);
+            framed = if is_framed { at } else { framed };
+        }
+        if framed == at {
+            return Some(None);
+        }
+        if outer > window.len() {
+            // With no end to go by, the header must be one that noise hardly ever has.
+            let is_attested = self.is_due(window) || matches!(window, [_, 15 | 16 | 23, ..]);
+            let goes_on = is_sound(window.get(framed..)?);
+            return Some((is_attested && !goes_on).then_some(Piece::CutOff));
         }
         let closed = match (window.get(outer), self.probe(window, outer, last)) {
-            _ if framed => false,
             (None, _) if !last => return None,
             (_, Probe::Pending) => return None,
             (None, _) | (_, Probe::Found(..)) => true,
             (Some(next), Probe::Absent) => is_filler(next),
         };
-        Some(closed.then_some(outer))
+        Some(closed.then_some(Piece::Damaged(outer)))
     }
 }
 

@@ -7,6 +7,7 @@
 pub mod g_series;
 pub mod gauge;
 pub mod mf1;
+pub mod modbus;
 #[cfg(test)]
 mod testing;
 pub mod uii485;

@@ -6,6 +6,7 @@ mod flow;
 mod g_series;
 mod gauge;
 mod mf1;
+mod modbus;
 pub(crate) mod models;
 mod slcan;
 mod uii485;

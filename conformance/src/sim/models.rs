@@ -11,6 +11,9 @@ pub static MODELS: &[&Model] = &[
     &super::gauge::MODEL,
     &super::mf1::telegram::MODEL,
     &super::uii485::MODEL,
+    &super::modbus::RTU,
+    &super::modbus::ASCII,
+    &super::modbus::TCP,
 ];
 
 /// One kind of instrument on one protocol.

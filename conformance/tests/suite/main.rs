@@ -13,9 +13,12 @@ mod gating;
 mod mf1;
 #[cfg(feature = "cli")]
 mod mks_text;
+#[cfg(feature = "cli")]
+mod modbus_text;
 mod properties;
 mod sim_g_series;
 mod sim_mf1;
+mod sim_modbus;
 mod sim_uii485;
 #[cfg(feature = "cli")]
 mod uii485;

@@ -2,17 +2,17 @@
 
 use codec_core::{Deframer, Event, Framing, Instant, Step};
 
-use super::{buffer::Buffer, parse::addressee};
+use super::{buffer::Buffer, framing::CAPACITY, parse::addressee};
 use crate::g_series::{Address, Error, ErrorKind};
 
 /// `R` is the dialect's typed request.
 #[derive(Clone, Debug)]
-pub struct Answerer<F, R, const N: usize> {
+pub struct Answerer<F, R> {
     pub address: Address,
     asked: Option<Asked<R>>,
     sending: bool,
-    deframer: Deframer<F, N>,
-    reply: Buffer<N>,
+    deframer: Deframer<F, CAPACITY>,
+    reply: Buffer<CAPACITY>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +23,7 @@ pub struct Asked<R> {
     broadcast: bool,
 }
 
-impl<F: Framing<Kind = ErrorKind>, R: Copy, const N: usize> Answerer<F, R, N> {
+impl<F: Framing<Kind = ErrorKind>, R: Copy> Answerer<F, R> {
     pub const fn new(framing: F, address: Address) -> Self {
         let deframer = Deframer::new(framing);
         Self { address, asked: None, sending: false, deframer, reply: Buffer::EMPTY }

@@ -2,7 +2,7 @@
 
 use codec_core::{Deframer, Duration, Event, Framing, Instant, Step};
 
-use super::{after_starts, buffer::Buffer};
+use super::{after_starts, buffer::Buffer, framing::CAPACITY};
 use crate::g_series::{Error, ErrorKind};
 
 pub const TIMEOUT: Duration = Duration::from_millis(500);
@@ -20,7 +20,7 @@ enum State {
 
 #[derive(Clone, Debug)]
 #[repr(C)] // Buffers last: a Cortex-M0 reaches only small offsets in one instruction.
-pub struct Asker<F, const N: usize> {
+pub struct Asker<F> {
     state: State,
     echo: bool,
     broadcast: bool,
@@ -30,11 +30,11 @@ pub struct Asker<F, const N: usize> {
     deadline: Instant,
     /// Nothing is sent before this, as an earlier reply may still be on its way.
     quiet: Instant,
-    deframer: Deframer<F, N>,
-    request: Buffer<N>,
+    request: Buffer<CAPACITY>,
+    deframer: Deframer<F, CAPACITY>,
 }
 
-impl<F: Framing<Kind = ErrorKind>, const N: usize> Asker<F, N> {
+impl<F: Framing<Kind = ErrorKind>> Asker<F> {
     pub const fn new(framing: F, timeout: Duration, settle: Duration, echo: bool) -> Self {
         Self {
             state: State::Idle,

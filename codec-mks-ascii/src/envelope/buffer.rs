@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use codec_core::writer::Writer;
+use codec_core::writer::{Writer, copy};
 
 use super::{MAX_DATA, encode};
 use crate::g_series::Error;
@@ -56,16 +56,19 @@ impl<const N: usize> Buffer<N> {
         })
     }
 
-    pub fn set(&mut self, data: &[u8]) -> Result<(), Error> {
-        self.write(|writer| {
-            writer.bytes(data);
-            Ok(())
-        })
+    /// Replaces the contents by data that is known to fit a frame.
+    #[inline]
+    pub fn set_checked(&mut self, data: &[u8]) {
+        self.len = copy(&mut self.bytes, data);
     }
 
     pub fn of(data: &[u8]) -> Result<Self, Error> {
         let mut buffer = Self::EMPTY;
-        buffer.set(data).map(|()| buffer)
+        buffer.write(|writer| {
+            writer.bytes(data);
+            Ok(())
+        })?;
+        Ok(buffer)
     }
 }
 

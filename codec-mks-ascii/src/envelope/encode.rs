@@ -27,10 +27,7 @@ pub fn function(
     if !naming.allows(name) {
         return Err(ErrorKind::Function.into());
     }
-    writer.bytes(name).byte(match action {
-        Action::Query => b'?',
-        Action::Set => b'!',
-    });
+    writer.bytes(name).byte(action.mark());
     Ok(())
 }
 

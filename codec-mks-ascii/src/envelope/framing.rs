@@ -7,19 +7,23 @@ use crate::g_series::ErrorKind;
 
 /// Of a longer run of `@`, the first ones are skipped, so that the frame still fits.
 pub const MOST_STARTS: usize = 16;
+/// Room for that many `@`s and the longest frame of either dialect.
+pub const CAPACITY: usize = 128;
 
-/// The verdict on a window, given what decoding it gave. `starts_of` is the most `@`s that belong to
+/// The verdict on a window, given how to decode it. `starts_of` is the most `@`s that belong to
 /// a frame: any before those are noise.
 #[inline]
 pub fn verdict<T>(
     window: &[u8],
     last: bool,
-    decoded: Outcome<T, ErrorKind>,
+    decode: impl FnOnce() -> Outcome<T, ErrorKind>,
     starts_of: impl FnOnce(&T) -> usize,
 ) -> Scan<T, ErrorKind> {
     let starts = window.len().wrapping_sub(after_starts(window).len());
-    let error = match decoded {
-        _ if starts > MOST_STARTS => return Scan::Skip(1),
+    if starts > MOST_STARTS || !matches!(window, [START | b'0'..=b'9', ..]) {
+        return Scan::Skip(1);
+    }
+    let error = match decode() {
         Outcome::Complete(frame, len) => {
             return match starts.saturating_sub(starts_of(&frame)) {
                 0 => Scan::Frame(frame, len),

@@ -4,7 +4,7 @@ use codec_core::{Duration, Exchange, Instant, Step};
 
 use super::{
     Address, Error, ErrorKind, Reply, Request,
-    frame::{Action, CAPACITY, Frame, Framing, Tolerances},
+    frame::{Action, Frame, Framing, Tolerances},
 };
 use crate::envelope::{
     answerer::Answerer,
@@ -40,7 +40,7 @@ pub struct Host {
     /// Who was asked, and then who answered.
     address: Address,
     tolerated: Tolerances,
-    asker: Asker<Framing, CAPACITY>,
+    asker: Asker<Framing>,
     reply: Reply,
 }
 
@@ -114,7 +114,7 @@ impl Exchange for Host {
 /// It listens at its own address, 254 and 255, and stays silent for 255.
 #[derive(Clone, Debug)]
 pub struct Device {
-    answerer: Answerer<Framing, Request, CAPACITY>,
+    answerer: Answerer<Framing, Request>,
 }
 
 impl Device {

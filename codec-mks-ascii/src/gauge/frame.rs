@@ -1,24 +1,19 @@
 //! Bytes to envelopes and back: `@253PR4?;FF` and `@253ACK1.23E-3;FF`.
 
-use codec_core::{
-    Direction, Outcome, Scan, flag_set,
-    grammar::{byte, fail, literal, outcome},
-    writer::Writer,
-};
+use codec_core::{Direction, Outcome, Scan, flag_set, writer::Writer};
 use nom::Parser;
 
 use super::{Error, ErrorKind};
 use crate::envelope::{
     END, MAX_DATA, Naming, START, UNCHECKED,
     encode::{self, three_digits},
-    framing::{MOST_STARTS, verdict},
+    framing::{CAPACITY, MOST_STARTS, verdict},
     is_status,
-    parse::{self, Parsed, data, digits, function, head, no_start, wrong_checksum},
+    parse::{self, Parsed, data, digits, fail, function, outcome, starts, wrong_checksum},
 };
 pub use crate::g_series::frame::{Action, Address};
 
 pub(super) const LONGEST_FUNCTION: usize = 8;
-pub(super) const CAPACITY: usize = MOST_STARTS + Frame::MAX_LEN;
 const NAMING: Naming = Naming { longest: LONGEST_FUNCTION, digits: true };
 
 flag_set! {
@@ -136,8 +131,9 @@ pub(super) fn check_function(name: &[u8]) -> Result<(), Error> {
 }
 
 fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances)> {
-    let (body, (starts, number)) = head(input, allowed.contains(Tolerances::LOST_START))?;
-    let (_, address) = parse::address(input, number)?;
+    let (head, starts) = starts(input, allowed.contains(Tolerances::LOST_START))?;
+    let (body, number) = digits::<3>(head, ErrorKind::Address)?;
+    let (_, address) = parse::address(head, number)?;
     let reply = |status| Frame::Reply(Reply { address, status });
     let (tail, frame) = match body {
         [b'A', b'C', b'K', rest @ ..] => data.map(|(data, _)| reply(Status::Ack(data))).parse(rest),
@@ -145,7 +141,7 @@ fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances
         _ => {
             let (rest, (function, action)) = function(body, NAMING)?;
             if starts == 0 {
-                return no_start(input);
+                return fail(input, ErrorKind::Start);
             }
             let request = |(data, _)| Frame::Request(Request { address, function, action, data });
             data.map(request).parse(rest)
@@ -154,17 +150,16 @@ fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances
     let used = if starts == 0 { Tolerances::LOST_START } else { Tolerances::NONE };
     match parse::checksum(tail)? {
         (rest, UNCHECKED) => Ok((rest, (frame, used))),
-        (_, found) => fail(tail, wrong_checksum(UNCHECKED, found)),
+        (_, found) => wrong_checksum(tail, UNCHECKED, found),
     }
 }
 
 /// The code, if there is one, and the semicolon.
 fn nak_code(input: &[u8]) -> Parsed<'_, Option<u16>> {
-    if let (rest, END) = byte(input)? {
-        return Ok((rest, None));
+    match input {
+        [END, rest @ ..] => Ok((rest, None)),
+        _ => parse::nak_code::<3>.map(Some).parse(input),
     }
-    let code = |input| digits::<3>(input, ErrorKind::NakCode);
-    (code, literal(END, ErrorKind::NakCode)).map(|(code, ())| Some(code)).parse(input)
 }
 
 /// Gives each frame with the tolerances that it needed.
@@ -189,7 +184,8 @@ impl codec_core::Framing for Framing {
     type Kind = ErrorKind;
 
     fn scan<'a>(&mut self, window: &'a [u8], last: bool) -> Scan<Self::Frame<'a>, ErrorKind> {
-        verdict(window, last, Frame::decode_with(window, self.allowed), |(frame, _)| match frame {
+        let decode = || Frame::decode_with(window, self.allowed);
+        verdict(window, last, decode, |(frame, _)| match frame {
             Frame::Request(_) => MOST_STARTS,
             Frame::Reply(_) => 1,
         })

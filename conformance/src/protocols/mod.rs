@@ -21,11 +21,11 @@ pub static PROTOCOLS: &[&Protocol] = &[
     &mf1::ETHERCAT,
     &mf1::PROFINET,
     &mks::G_SERIES,
+    &mks::GAUGE,
     &modbus::RTU,
     &modbus::ASCII,
     &modbus::TCP,
     &uii485::PROTOCOL,
-    &mks::GAUGE,
 ];
 
 pub fn find(name: &str) -> Result<&'static Protocol> {

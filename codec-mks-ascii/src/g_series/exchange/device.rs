@@ -6,7 +6,7 @@ use crate::{
     envelope::answerer::Answerer,
     g_series::{
         Address, Error, ErrorKind,
-        frame::{Action, CAPACITY, Checksum, Frame, Framing, Tolerances},
+        frame::{Action, Checksum, Frame, Framing, Tolerances},
         message::{Reply, Request},
     },
 };
@@ -52,7 +52,7 @@ use crate::{
 /// ```
 #[derive(Clone, Debug)]
 pub struct Device {
-    answerer: Answerer<Framing, Request, CAPACITY>,
+    answerer: Answerer<Framing, Request>,
 }
 
 impl Device {

@@ -6,11 +6,10 @@ use crate::{
     envelope::{
         UNCHECKED,
         asker::{Asker, SETTLE, TIMEOUT},
-        parse::wrong_checksum,
     },
     g_series::{
         Address, Error, ErrorKind,
-        frame::{self, Action, CAPACITY, Checksum, Frame, Framing, Tolerances},
+        frame::{self, Action, Checksum, Frame, Framing, Tolerances},
         message::{Function, Reply, Request},
     },
 };
@@ -55,8 +54,8 @@ impl Default for Config {
 pub struct Host {
     checksum: Checksum,
     tolerated: Tolerances,
-    asker: Asker<Framing, CAPACITY>,
     reply: Reply,
+    asker: Asker<Framing>,
 }
 
 impl Host {
@@ -120,12 +119,16 @@ impl Exchange for Host {
         let checked = !matches!(self.asker.request(), [.., b'F', b'F']);
         self.asker.poll(now, input, |(frame, used)| {
             let Frame::Reply(reply) = frame else { return Err(ErrorKind::UnexpectedEcho.into()) };
-            let sum = reply.status.sum();
-            if checked && reply.checksum == Checksum::Unchecked && sum != UNCHECKED {
-                return Err(wrong_checksum(sum, UNCHECKED));
+            if checked && reply.checksum == Checksum::Unchecked {
+                let sum = reply.status.sum();
+                if sum != UNCHECKED {
+                    let error = Error::new(ErrorKind::Checksum).with_expected(sum);
+                    return Err(error.with_found(UNCHECKED));
+                }
             }
             self.tolerated = used;
-            self.reply.set_status(reply.status)
+            self.reply.set_status(reply.status);
+            Ok(())
         })
     }
 }

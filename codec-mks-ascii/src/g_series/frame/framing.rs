@@ -3,9 +3,7 @@
 use codec_core::Scan;
 
 use super::{ErrorKind, Frame, STARTS, Tolerances};
-use crate::envelope::framing::{MOST_STARTS, verdict};
-
-pub(crate) const CAPACITY: usize = MOST_STARTS + Frame::MAX_LEN;
+use crate::envelope::framing::{CAPACITY, MOST_STARTS, verdict};
 
 /// Gives each frame with the tolerances that it needed.
 pub type Deframer = codec_core::Deframer<Framing, CAPACITY>;
@@ -30,7 +28,8 @@ impl codec_core::Framing for Framing {
 
     #[inline]
     fn scan<'a>(&mut self, window: &'a [u8], last: bool) -> Scan<Self::Frame<'a>, ErrorKind> {
-        verdict(window, last, Frame::decode_with(window, self.allowed), |(frame, _)| match frame {
+        let decode = || Frame::decode_with(window, self.allowed);
+        verdict(window, last, decode, |(frame, _)| match frame {
             Frame::Request(_) => MOST_STARTS,
             Frame::Reply(_) => STARTS,
         })

@@ -5,7 +5,6 @@ mod framing;
 mod parse;
 
 use codec_core::{Direction, checked_integer, code_set, flag_set};
-pub(super) use framing::CAPACITY;
 pub use framing::{Deframer, Framing};
 
 use super::{Error, ErrorKind};
@@ -81,6 +80,16 @@ pub enum Action {
     Query,
     /// `!`
     Set,
+}
+
+impl Action {
+    #[inline]
+    pub(crate) const fn mark(self) -> u8 {
+        match self {
+            Self::Query => b'?',
+            Self::Set => b'!',
+        }
+    }
 }
 
 /// What follows the semicolon.

@@ -1,18 +1,14 @@
 //! The grammar of a frame.
 
-use codec_core::{
-    Outcome,
-    grammar::{byte, fail, literal, outcome},
-};
-use nom::Parser;
+use codec_core::Outcome;
 
 use super::{
-    ACK_SUM, Address, Checksum, Error, ErrorKind, Frame, NAMING, NakCode, Reply, Request, STARTS,
-    Status, Tolerances,
+    ACK_SUM, Action, Address, Checksum, ErrorKind, Frame, NAK_SUM, NAMING, NakCode, Reply, Request,
+    STARTS, Status, Tolerances,
 };
 use crate::envelope::{
     END, START, UNCHECKED,
-    parse::{self, Parsed, data, digits, function, head, no_start, wrong_checksum},
+    parse::{self, Parsed, data, digits, fail, function, literal, nak_code, outcome, starts},
     sum,
 };
 
@@ -20,7 +16,7 @@ impl<'a> Frame<'a> {
     /// Decodes the frame at the front of `input`, strictly.
     #[inline]
     pub fn decode(input: &'a [u8]) -> Outcome<Self, ErrorKind> {
-        Self::decode_with(input, Tolerances::NONE).map(|(frame, _)| frame)
+        outcome(input, frame(input, Tolerances::NONE)).map(|(frame, _)| frame)
     }
 
     /// Decodes with `allowed` turned on, and reports those that were needed.
@@ -39,67 +35,70 @@ impl<'a> Frame<'a> {
     }
 }
 
-#[inline]
+/// What stands before the data.
+#[derive(Clone, Copy)]
+enum Head<'a> {
+    Request(Address, &'a [u8], Action),
+    Ack,
+    Nak(NakCode),
+}
+
+#[inline(always)]
 fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances)> {
-    let may_lose_start = allowed.contains(Tolerances::LOST_START);
-    let (body, (starts, number)) = head(input, may_lose_start)?;
-    let mut used = Tolerances::NONE;
-    if number == 0 {
-        if starts < STARTS {
-            if !may_lose_start {
-                return no_start(input);
-            }
-            used = Tolerances::LOST_START;
-        }
-        let (tail, (status, mut expected)) = status(body)?;
-        let (rest, found) = parse::checksum(tail)?;
-        if matches!(status, Status::Nak(_))
-            && allowed.contains(Tolerances::NAK_SUM_PLUS_NINE)
-            && found == expected.wrapping_add(9)
-        {
-            (expected, used) = (found, used | Tolerances::NAK_SUM_PLUS_NINE);
-        }
-        let (_, checksum) = verify(tail, expected, found)?;
-        return Ok((rest, (Frame::Reply(Reply { status, checksum }), used)));
-    }
-
-    if starts == 0 {
-        return no_start(input);
-    }
-    let (_, address) = parse::address(input, number)?;
-    let (after, (function, action)) = function(body, NAMING)?;
-    let (tail, (data, data_sum)) = data(after)?;
+    let (text, (head, head_sum, mut used)) = match parse::shortcut(input, b"@@@000ACK") {
+        // Half of all frames start so.
+        Some(text) => (text, (Head::Ack, ACK_SUM, Tolerances::NONE)),
+        None => head(input, allowed.contains(Tolerances::LOST_START))?,
+    };
+    let (tail, (data, data_sum)) = data(text)?;
     let (rest, found) = parse::checksum(tail)?;
-    let header = input.get(starts..input.len().wrapping_sub(after.len())).unwrap_or_default();
-    let expected = sum(header).wrapping_add(data_sum).wrapping_add(START + END);
-    let (_, checksum) = verify(tail, expected, found)?;
-    Ok((rest, (Frame::Request(Request { address, function, action, data, checksum }), used)))
-}
-
-/// What a reply says, through the semicolon, and the sum that it must have.
-#[inline]
-fn status(input: &[u8]) -> Parsed<'_, (Status<'_>, u8)> {
-    let letter = |expected| literal(expected, ErrorKind::Status);
-    match byte(input)? {
-        (rest, b'A') => (letter(b'C'), letter(b'K'), data)
-            .map(|((), (), (data, sum))| (Status::Ack(data), ACK_SUM.wrapping_add(sum)))
-            .parse(rest),
-        (rest, b'N') => {
-            let code = |input| digits::<2>(input, ErrorKind::NakCode);
-            (letter(b'A'), letter(b'K'), code, literal(END, ErrorKind::NakCode))
-                .map(|((), (), code, ())| Status::Nak(NakCode(code.to_le_bytes()[0])))
-                .map(|status| (status, status.sum()))
-                .parse(rest)
+    let expected = head_sum.wrapping_add(data_sum);
+    let checksum = if found == UNCHECKED { Checksum::Unchecked } else { Checksum::Valid };
+    if found != UNCHECKED && found != expected {
+        let may_add_nine = allowed.contains(Tolerances::NAK_SUM_PLUS_NINE);
+        if !(may_add_nine && matches!(head, Head::Nak(_)) && found == expected.wrapping_add(9)) {
+            return parse::wrong_checksum(tail, expected, found);
         }
-        (_, found) => fail(input, Error::new(ErrorKind::Status).with_found(found)),
+        used |= Tolerances::NAK_SUM_PLUS_NINE;
     }
+    let frame = match head {
+        Head::Request(address, function, action) => {
+            Frame::Request(Request { address, function, action, data, checksum })
+        }
+        Head::Ack => Frame::Reply(Reply { status: Status::Ack(data), checksum }),
+        Head::Nak(code) => Frame::Reply(Reply { status: Status::Nak(code), checksum }),
+    };
+    Ok((rest, (frame, used)))
 }
 
-#[inline]
-fn verify(at: &[u8], expected: u8, found: u8) -> Parsed<'_, Checksum> {
-    match found {
-        UNCHECKED => Ok((at, Checksum::Unchecked)),
-        _ if found == expected => Ok((at, Checksum::Valid)),
-        _ => fail(at, wrong_checksum(expected, found)),
+/// Gives also the sum of all but the data, and the tolerance that it needed. A NAK's code is left
+/// to be summed as data.
+#[inline(always)]
+fn head(input: &[u8], may_lose_start: bool) -> Parsed<'_, (Head<'_>, u8, Tolerances)> {
+    let (at, starts) = starts(input, may_lose_start)?;
+    let (body, number) = digits::<3>(at, ErrorKind::Address)?;
+    if number != 0 && starts > 0 {
+        let (_, address) = parse::address(at, number)?;
+        let (rest, (function, action)) = function(body, NAMING)?;
+        let digits = at.first_chunk::<3>().map_or(0, |digits| sum(digits));
+        let sum = sum(function).wrapping_add(digits).wrapping_add(action.mark());
+        let sum = sum.wrapping_add(START + END);
+        return Ok((rest, (Head::Request(address, function, action), sum, Tolerances::NONE)));
+    }
+    let used = match starts {
+        STARTS.. => Tolerances::NONE,
+        _ if number == 0 && may_lose_start => Tolerances::LOST_START,
+        _ => return fail(at, ErrorKind::Start),
+    };
+    let letter =
+        |input, expected| literal(input, expected, ErrorKind::Status).map(|(rest, ())| rest);
+    match body {
+        [b'A', rest @ ..] => Ok((letter(letter(rest, b'C')?, b'K')?, (Head::Ack, ACK_SUM, used))),
+        [b'N', rest @ ..] => {
+            let rest = letter(letter(rest, b'A')?, b'K')?;
+            let (_, code) = nak_code::<2>(rest)?;
+            Ok((rest, (Head::Nak(NakCode(code.to_le_bytes()[0])), NAK_SUM, used)))
+        }
+        _ => fail(body, ErrorKind::Status),
     }
 }

@@ -1,11 +1,13 @@
 //! Values as text and back.
 
+use core::cmp::Ordering;
+
 use codec_core::{Decimal, writer::Writer};
 
 use super::{GasRecord, StatusFlags};
 use crate::{
     envelope::{
-        buffer::Text,
+        buffer::Buffer,
         encode::{three_digits, too_long},
     },
     g_series::{Address, Error, ErrorKind},
@@ -46,8 +48,8 @@ pub trait Data {
 
 /// Writes a value and reads it back, so that one rule decides what may be sent and received.
 #[inline]
-pub(super) fn spell<T: Data + ?Sized>(
-    text: &mut Text,
+pub(super) fn spell<T: Data + ?Sized, const N: usize>(
+    text: &mut Buffer<N>,
     value: T::Value<'_>,
     limits: Limits,
 ) -> Result<(), Error> {
@@ -81,9 +83,10 @@ impl Limits {
 
     #[inline]
     fn allow(self, number: Decimal) -> bool {
-        let tenths = |limit: i32| Decimal::new(limit.into(), 1);
-        self.min.is_none_or(|min| number >= tenths(min))
-            && self.max.is_none_or(|max| number <= tenths(max))
+        let passes = |limit: Option<i32>, side| {
+            limit.is_some_and(|limit| number.cmp(&Decimal::new(limit.into(), 1)) == side)
+        };
+        !(passes(self.min, Ordering::Less) || passes(self.max, Ordering::Greater))
     }
 }
 

@@ -5,7 +5,7 @@ use super::{
     data::{Limits, spell},
 };
 use crate::{
-    envelope::buffer::Text,
+    envelope::{MAX_DATA, buffer::Text, encode::check_data},
     g_series::{
         Error, ErrorKind, NakCode,
         frame::{self, Checksum, Status},
@@ -36,7 +36,7 @@ impl Reply {
         value: T::Value<'_>,
     ) -> Result<Self, Error> {
         let mut reply = Self { function: Some(command.function), ..Self::DONE };
-        spell::<T>(&mut reply.data, value, command.reports)?;
+        spell::<T, MAX_DATA>(&mut reply.data, value, command.reports)?;
         Ok(reply)
     }
 
@@ -58,18 +58,23 @@ impl Reply {
 
     /// The reply in a frame that answers `function`. Its data is not looked at before [`Reply::value`].
     pub fn decode(function: Function, frame: &frame::Reply<'_>) -> Result<Self, Error> {
+        if let Status::Ack(data) = frame.status {
+            check_data(data)?;
+        }
         let mut reply = Self { function: Some(function), ..Self::DONE };
-        reply.set_status(frame.status).map(|()| reply)
+        reply.set_status(frame.status);
+        Ok(reply)
     }
 
+    /// `status` is from a frame that has been decoded or checked.
     #[inline]
-    pub(in crate::g_series) fn set_status(&mut self, status: Status<'_>) -> Result<(), Error> {
+    pub(in crate::g_series) fn set_status(&mut self, status: Status<'_>) {
         let data;
         (self.refusal, data) = match status {
             Status::Ack(data) => (None, data),
             Status::Nak(code) => (Some(code), &[][..]),
         };
-        self.data.set(data)
+        self.data.set_checked(data);
     }
 
     /// The frame that takes it to the host.

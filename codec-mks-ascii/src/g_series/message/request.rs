@@ -6,14 +6,20 @@ use super::{
     data::{Limits, spell},
 };
 use crate::{
-    envelope::buffer::Text,
+    envelope::buffer::Buffer,
     g_series::{
         Address, Error, ErrorKind,
         frame::{self, Action, Checksum},
     },
 };
 
+/// The longest data in the catalogue is a user tag.
+const LONGEST: usize = 30;
+type Text = Buffer<LONGEST>;
+
 /// A request whose action and data fit its command, or whose command the manual does not have.
+///
+/// It holds up to 30 characters of data. Only a [`frame::Request`] carries more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
@@ -46,7 +52,7 @@ impl Request {
         value: T::Value<'_>,
     ) -> Result<Self, Error> {
         let mut request = Self::bare(command.function, Action::Set);
-        spell::<T>(&mut request.data, value, command.accepts)?;
+        spell::<T, LONGEST>(&mut request.data, value, command.accepts)?;
         Ok(request)
     }
 
@@ -155,8 +161,10 @@ impl arbitrary::Arbitrary<'_> for Request {
         let mut data = Text::EMPTY;
         // Data that does not fit the command gives its plainest request.
         _ = match entry.words {
-            [] => spell::<codec_core::Decimal>(&mut data, source.arbitrary()?, Limits::ANY),
-            words => data.set(source.choose(words)?.as_bytes()),
+            [] => {
+                spell::<codec_core::Decimal, LONGEST>(&mut data, source.arbitrary()?, Limits::ANY)
+            }
+            words => spell::<str, LONGEST>(&mut data, source.choose(words)?, Limits::ANY),
         };
         let tries = [
             (source.arbitrary()?, data.bytes()),

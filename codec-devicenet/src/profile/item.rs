@@ -181,7 +181,8 @@ impl<T, A> Item<T, A> {
 
 impl<I, A> Item<Analog<I>, A> {
     /// The item as a device with these settings sends and takes it.
-    #[inline]
+    // Always inlined, so that constant settings leave no float code behind.
+    #[inline(always)]
     pub const fn with(self, settings: &Settings) -> Item<Quantity, A> {
         let Self { path, instances, read_by, written_by, limits, signed, .. } = self;
         let context = settings.of(Class(path.class));

@@ -101,10 +101,14 @@ pub fn fraction(value: Quantity, context: Context) -> Option<f64> {
     Some(value.percent_of(context.full_scale()?)? / 100.0)
 }
 
-/// A reading stops at the end of its type.
+/// A reading stops at the end of its type. An INT rounds down, as the ALTA's defaults do.
 pub fn quantity(fraction: f64, context: Context) -> Quantity {
     let whole = context.full_scale().map_or(0.0, |whole| whole.number.to_f64());
-    let most = if context.data_type() == DataType::Int { i16::MAX.into() } else { f32::MAX };
-    let value = (fraction * whole).clamp((-most).into(), most.into());
+    let (value, most) = match context.data_type() {
+        // A whole number that was written must come back, whatever the division left of it.
+        DataType::Int => ((fraction * whole + 1e-6).floor(), i16::MAX.into()),
+        _ => (fraction * whole, f64::from(f32::MAX)),
+    };
+    let value = value.clamp(-most, most);
     context.nearest(value, context.unit()).unwrap_or(Quantity::int(0, context.unit()))
 }

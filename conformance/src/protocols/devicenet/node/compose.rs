@@ -6,12 +6,17 @@ use codec_devicenet::{
     Mac, Path, Request,
     cip::{Context, DataType, Unit},
     message::{Connection, Service},
-    profile::{Access, Format, Profile, Row, Settings, common},
+    profile::{
+        Access, Format, Profile, Row, Settings,
+        common::{self, Class},
+    },
 };
 
 use super::{
     super::{poll_frames, request_frames},
-    PROFILES, named,
+    PROFILES,
+    catalogue::allowed,
+    named,
     parse::{poll_bytes, value_bytes},
 };
 use crate::{dissect::Words, record::hex_text, suite::Traffic};
@@ -107,7 +112,10 @@ fn by_name(
         return Ok(Request { service, path, data: Vec::new() });
     }
     let (data, settings) = value_bytes(row, values, factory)?;
-    let limits = || format!("{name} takes {}", super::catalogue::allowed(row));
+    if row.analog().is_some() {
+        check_unit(profile, Class(path.class), &settings)?;
+    }
+    let limits = || format!("{name} takes {}", allowed(row));
     row.check(&data, &settings).with_context(limits)?;
     Ok(Request { service, path, data })
 }
@@ -124,7 +132,7 @@ fn row(profile: &Profile, name: &str) -> Result<&'static Row> {
 
 fn instance(row: &Row, word: Option<&str>) -> Result<u16> {
     let (name, instances) = (row.name(), row.instances());
-    let is_connection = row.path().class == common::Class::CONNECTION.0;
+    let is_connection = row.path().class == Class::CONNECTION.0;
     let connection =
         |word| Connection::KNOWN.iter().find(|it| is_connection && it.name() == Some(word));
     let instance = match word {
@@ -147,5 +155,16 @@ fn poll(profile: &Profile, factory: &Settings, words: &[&str]) -> Result<Vec<u8>
     let assembly = assembly.filter(|assembly| assembly.direction() == Direction::Host);
     let assembly =
         assembly.context("only the ALTA's output assemblies take values; see --device")?;
-    Ok(poll_bytes(assembly, values, factory)?.0)
+    let (data, settings) = poll_bytes(assembly, values, factory)?;
+    check_unit(profile, Class::CONTROLLER, &settings)?;
+    Ok(data)
+}
+
+/// A unit is not sent with its value, so the device could not refuse one that it does not have.
+fn check_unit(profile: &Profile, class: Class, settings: &Settings) -> Result<()> {
+    let Some(row) = profile.find(&Request::get(class.0, 1, 4)) else { return Ok(()) };
+    let unit = settings.of(class).unit();
+    let is_possible = row.check(&unit.0.to_le_bytes(), settings).is_ok();
+    ensure!(is_possible, "{} cannot be {unit}, only {}", row.name(), allowed(row));
+    Ok(())
 }

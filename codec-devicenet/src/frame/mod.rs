@@ -69,7 +69,7 @@ impl<'a> Frame<'a> {
     pub const MAX_LEN: usize = 8;
 
     /// Decodes a CAN data frame with an 11-bit identifier, strictly.
-    #[inline]
+    #[inline(always)]
     pub fn decode(id: u16, data: &'a [u8]) -> Result<Self, Error> {
         let id = Id::new(id)?;
         Ok(Self { id, payload: payload(id, data, Tolerances::NONE)? })
@@ -155,9 +155,32 @@ fn field(number: u8, limit: u8) -> Result<u8, Error> {
     Err(Error::new(ErrorKind::Field).with_expected(limit).with_found(number))
 }
 
-#[inline]
+/// Nearly all frames are I/O or whole explicit messages. Those take a short cut past the grammar,
+/// whose result a compiler does not keep in registers.
+#[inline(always)]
 fn payload(id: Id, data: &[u8], allowed: Tolerances) -> Result<Payload<'_>, Error> {
     fits(data.len())?;
+    const WITHOUT_GROUP_2_MAC: u16 = 0x607;
+    let whole = |header, body| {
+        Ok(Payload::Explicit(Explicit {
+            header: Header::from_byte(header),
+            part: Part::Whole(body),
+        }))
+    };
+    match (id.get() & WITHOUT_GROUP_2_MAC, data) {
+        (..0x400 | 0x405, _) => Ok(Payload::Data(data)),
+        (0x404, &[header @ ..0x80, ref body @ ..]) if matches!(body, [..RESPONSE, ..]) => {
+            whole(header, body)
+        }
+        (0x403, &[header @ ..0x80, ref body @ ..]) if matches!(body, [RESPONSE..0xCD, ..]) => {
+            whole(header, body)
+        }
+        _ => any_payload(id, data, allowed),
+    }
+}
+
+#[inline(never)]
+fn any_payload(id: Id, data: &[u8], allowed: Tolerances) -> Result<Payload<'_>, Error> {
     match id.role() {
         Role::ExplicitRequest => connected(id, data, allowed, Direction::Host),
         Role::ExplicitResponse => connected(id, data, allowed, Direction::Device),
@@ -175,7 +198,6 @@ fn payload(id: Id, data: &[u8], allowed: Tolerances) -> Result<Payload<'_>, Erro
     }
 }
 
-#[inline]
 fn connected(
     id: Id,
     data: &[u8],

@@ -106,9 +106,18 @@ impl Bench {
                 reported
             }
         };
-        let work = self.work(name, Target::Within(11.0), deframe(100_000));
+        self.tenfold(name, deframe);
+    }
+
+    /// Holds the work on an input of size 100,000 against that on one of size 10,000.
+    pub fn tenfold<W: FnMut() -> u64 + 'static>(
+        &mut self,
+        name: &'static str,
+        prepare: impl Fn(usize) -> W,
+    ) {
+        let work = self.work(name, Target::Within(11.0), prepare(100_000));
         work.counted_runs = 1;
-        work.contenders.push(Contender::new("a tenth of the input", deframe(10_000)));
+        work.contenders.push(Contender::new("a tenth of the input", prepare(10_000)));
     }
 
     pub fn run(mut self) {

@@ -2,12 +2,14 @@
 //!
 //! `cargo bench -p gaswire-benches [--profile lto] [-- WORD]` measures the work whose name has WORD.
 
+mod devicenet;
 mod g_series;
 mod harness;
 mod modbus;
 
 fn main() {
     let mut bench = harness::Bench::default();
+    devicenet::add(&mut bench);
     g_series::add(&mut bench);
     modbus::add(&mut bench);
     bench.run();

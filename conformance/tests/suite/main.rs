@@ -7,6 +7,8 @@ mod check;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
+mod devicenet_text;
+#[cfg(feature = "cli")]
 mod encode;
 mod gating;
 #[cfg(feature = "cli")]

@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     dissect::{Chunk, Device, Dissector, Sink},
-    record::{Datum, Fields, Kind, Record},
+    record::{Fields, Kind, Record},
     slcan::{ERROR, EXTENDED, REMOTE},
 };
 
@@ -28,6 +28,7 @@ const MOST_OPENED: usize = 8;
 
 pub struct Bus {
     stations: Vec<Station>,
+    has_keys: bool,
 }
 
 /// A MAC ID, with the connections of which it is the server.
@@ -63,7 +64,7 @@ impl Bus {
                 opened: Vec::new(),
             }
         };
-        Self { stations: (0..64).map(station).collect() }
+        Self { stations: (0..64).map(station).collect(), has_keys: true }
     }
 
     fn station(&mut self, mac: Mac) -> &mut Station {
@@ -73,15 +74,18 @@ impl Bus {
     fn describe(&mut self, can_id: u16, data: &[u8], record: &mut Record) -> Result<(), Error> {
         let id = Id::new(can_id).inspect_err(|_| _ = record.frame.set("id", can_id))?;
         let role = id.role();
-        record.frame = identifier_keys(id);
+        describe::identifier_keys(id, record);
         record.from = role.direction().or(record.from);
         let Some(mac) = id.mac() else {
             describe::group_4(Frame::decode(can_id, data)?.payload, record);
             return Ok(());
         };
         record.node = Some(mac.get().into());
-        if let Some(result) = self.on_opened(id, mac, data, record) {
-            return result;
+        // On an opened connection, an identifier is either a free one or the server's own.
+        if role == Role::Unassigned || !self.station(mac).opened.is_empty() {
+            if let Some(result) = self.on_opened(id, mac, data, record) {
+                return result;
+            }
         }
         let station = self.station(mac);
         let (frame, _) =
@@ -245,17 +249,15 @@ impl Station {
     fn poll(&mut self, from: Direction, data: &[u8], record: &mut Record) -> Result<(), Error> {
         let (node, [polls, responses]) = (&mut self.server.node, &mut self.io);
         let (own, other, summary, unfinished) = match from {
-            Direction::Host => (polls, responses, "poll", "poll, to be continued"),
-            Direction::Device => {
-                (responses, polls, "poll response", "poll response, to be continued")
-            }
+            Direction::Host => (polls, responses, "poll", "part of a poll"),
+            Direction::Device => (responses, polls, "poll response", "part of a poll response"),
         };
         // Once the other side has spoken, a later fragment belongs to a later message.
         abandon(other, record);
         record.summary = summary.into();
         if data.is_empty() || node.io_size(from).is_none_or(|size| size <= Frame::MAX_LEN) {
             abandon(own, record);
-            record.frame.set("data", Datum::hex(data));
+            record.frame.set_hex("data", data);
             node.io(from, data, record);
             return Ok(());
         }
@@ -266,7 +268,7 @@ impl Station {
         let held = own.get_or_insert_default();
         if report(&fragment, held.io(&fragment), record) {
             node.io(from, held.message().unwrap_or_default(), record);
-        } else if held.is_partial() {
+        } else {
             record.summary = unfinished.into();
         }
         Ok(())
@@ -294,6 +296,10 @@ impl Dissector for Bus {
     fn feed(&mut self, chunk: &Chunk<'_>, sink: Sink<'_>) {
         let mut record = Record::new(Kind::Frame, chunk.data);
         record.from = chunk.from;
+        (record.frame, record.message) = match self.has_keys {
+            true => (Fields::with_capacity(9), Fields::default()),
+            false => (Fields::UNWANTED, Fields::UNWANTED),
+        };
         match chunk.can_id.map(u16::try_from) {
             Some(Ok(can_id @ ..0x800)) => {
                 if let Err(error) = self.describe(can_id, chunk.data, &mut record) {
@@ -305,6 +311,10 @@ impl Dissector for Bus {
             _ => skip(chunk.can_id, &mut record),
         }
         sink(record);
+    }
+
+    fn omit_keys(&mut self) {
+        self.has_keys = false;
     }
 
     fn gap(&mut self, _: Sink<'_>) {
@@ -321,15 +331,6 @@ fn skip(can_id: Option<u32>, record: &mut Record) {
         _ if can_id & REMOTE != 0 => "a remote frame, which DeviceNet does not use",
         _ => "an extended frame, which DeviceNet does not use",
     });
-}
-
-fn identifier_keys(id: Id) -> Fields {
-    let mut keys = Fields::with_capacity(7);
-    keys.set("id", id.get()).set("group", id.group()).set("message_id", id.message_id());
-    if let Some(mac) = id.mac() {
-        keys.set("mac", mac.get());
-    }
-    keys
 }
 
 /// Whether the identifier keeps its role whatever connections there are.

@@ -3,8 +3,8 @@
 use codec_devicenet::{
     Choice, Identity, Mac, Path, Request, Response,
     frame::{
-        AckStatus, Count, DuplicateMac, Fragment, Header, Notice, Offline, Payload, Position, Role,
-        Ucmm,
+        AckStatus, Count, DuplicateMac, Fragment, Header, Id, Notice, Offline, Payload, Position,
+        Role, Ucmm,
     },
     message::{Allocation, BodyFormat, Service},
 };
@@ -14,6 +14,13 @@ use crate::record::{Datum, Record};
 pub const POSITIONS: [(Position, &str); 3] =
     [(Position::First, "first"), (Position::Middle, "middle"), (Position::Last, "last")];
 
+pub fn identifier_keys(id: Id, record: &mut Record) {
+    record.frame.set("id", id.get()).set("group", id.group()).set("message_id", id.message_id());
+    if let Some(mac) = id.mac() {
+        record.frame.set("mac", mac.get());
+    }
+}
+
 pub fn header_keys(header: Header, record: &mut Record) {
     record.frame.set("peer", header.mac.get()).set("xid", u8::from(header.xid));
 }
@@ -22,16 +29,15 @@ pub fn fragment_keys(fragment: &Fragment<'_>, record: &mut Record) {
     for (_, name) in POSITIONS.into_iter().filter(|row| row.0 == fragment.position) {
         record.frame.set("fragment", name);
     }
-    record.frame.set("count", fragment.count.get()).set("data", Datum::hex(fragment.data));
+    record.frame.set("count", fragment.count.get()).set_hex("data", fragment.data);
 }
 
 pub fn ack(count: Count, status: AckStatus, record: &mut Record) {
     record.frame.set("fragment", "ack").set("count", count.get()).set("status", status.0);
     record.summary = match status {
-        AckStatus::SUCCESS => format!("fragment {count} acknowledged"),
-        _ => format!("fragment {count} refused: {status}"),
-    }
-    .into();
+        AckStatus::SUCCESS => "fragment acknowledged".into(),
+        _ => format!("fragment refused: {status}").into(),
+    };
     if status.name().is_none() {
         record.warn("an acknowledgement has no such status");
     }
@@ -47,7 +53,7 @@ fn path_keys(path: Path, record: &mut Record) {
 pub fn request_keys(request: &Request<&[u8]>, format: BodyFormat, record: &mut Record) {
     record.message.set("service", request.service.0).set("response", false);
     path_keys(request.path, record);
-    record.message.set("data", Datum::hex(request.data));
+    record.message.set_hex("data", request.data);
     if format != BodyFormat::CLASS_8_INSTANCE_8 {
         record.message.set("format", format.to_string());
     }
@@ -62,7 +68,7 @@ pub fn response_keys(response: &Response<'_>, path: Option<Path>, record: &mut R
     record.message.set("service", service.0).set("response", true);
     path.into_iter().for_each(|path| path_keys(path, record));
     match *response {
-        Response::Success { data, .. } => record.message.set("data", Datum::hex(data)),
+        Response::Success { data, .. } => record.message.set_hex("data", data),
         Response::Error { general, additional } => {
             record.message.set("general", general.0).set("additional", additional)
         }
@@ -73,7 +79,7 @@ pub fn response_keys(response: &Response<'_>, path: Option<Path>, record: &mut R
 pub fn raw_body(body: &[u8], record: &mut Record) {
     if let [code, data @ ..] = body {
         record.message.set("service", code & 0x7F).set("response", code & 0x80 != 0);
-        record.message.set("data", Datum::hex(data));
+        record.message.set_hex("data", data);
     }
 }
 
@@ -168,9 +174,9 @@ pub fn allocation_response(service: Service, response: &Response<'_>, record: &m
 }
 
 fn body_format(format: BodyFormat, record: &mut Record) {
-    record.value("body-format", format.to_string(), "");
-    if format.name().is_none() {
-        record.warn("the body format is reserved");
+    match format.name() {
+        Some(name) => record.value("body-format", name, ""),
+        None => record.warn(format!("the body format {} is reserved", format.0)),
     }
 }
 
@@ -239,7 +245,7 @@ pub fn ucmm(ucmm: Ucmm, client: Mac, record: &mut Record) {
 
 /// Any data but a poll's, whose meaning is the node's.
 pub fn other_io(role: Role, data: &[u8], record: &mut Record) {
-    record.frame.set("data", Datum::hex(data));
+    record.frame.set_hex("data", data);
     record.summary = match role {
         Role::Strobe => return strobe(data, record),
         Role::StrobeResponse => "bit-strobe response",
@@ -267,7 +273,7 @@ fn strobe(data: &[u8], record: &mut Record) {
 
 pub fn group_4(payload: Payload<'_>, record: &mut Record) {
     let data = record.data().to_vec();
-    record.frame.set("data", Datum::hex(&data));
+    record.frame.set_hex("data", &data);
     let selected = |selector: u8, record: &mut Record| {
         record.value(if selector & 0x40 == 0 { "mask" } else { "mac" }, selector & 0x3F, "");
     };

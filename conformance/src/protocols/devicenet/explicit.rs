@@ -8,7 +8,7 @@ use codec_devicenet::{
     message::{Allocation, BodyFormat, Service},
 };
 
-use super::{Fragments, abandon, describe, node::Node, report};
+use super::{DROPPED, Fragments, abandon, describe, node::Node, report};
 use crate::record::Record;
 
 /// The most unanswered requests that are kept. Several masters may be trying to allocate.
@@ -73,15 +73,12 @@ impl Connection {
                 describe::ack(count, status, record);
                 Ok(())
             }
+            Part::Whole(body) if self.is_notice(from, header, body, record) => Ok(()),
             Part::Whole(body) => {
-                let result = self.body(server, from, header, body, record);
-                result.map_err(|error| error.within(1))
+                abandon(&mut self.fragments[side(from)], record);
+                self.body(server, from, header, body, record).map_err(|error| error.within(1))
             }
-            Part::Fragment(fragment) => match self.join(from, header, &fragment, record) {
-                // A place in the joined body is no place in this frame.
-                Some(body) => self.body(server, from, header, &body, record).map_err(unplaced),
-                None => Ok(()),
-            },
+            Part::Fragment(fragment) => self.join(server, from, header, &fragment, record),
         }
         .inspect_err(|_| self.forget())
     }
@@ -105,30 +102,47 @@ impl Connection {
         Ok(())
     }
 
+    /// Describes a heartbeat or shutdown whose header names the master, unless it can be a response.
+    fn is_notice(&self, from: Direction, header: Header, body: &[u8], record: &mut Record) -> bool {
+        let (Direction::Device, [code, ..], Ok(notice)) = (from, body, Notice::decode(body)) else {
+            return false;
+        };
+        let is_awaited = self.asked.iter().any(|asked| asked.awaits(header, Service(code & 0x7F)));
+        if !is_awaited {
+            describe::raw_body(body, record);
+            describe::notice(notice, record);
+        }
+        !is_awaited
+    }
+
     fn join(
         &mut self,
+        server: &mut Server,
         from: Direction,
         header: Header,
         fragment: &Fragment<'_>,
         record: &mut Record,
-    ) -> Option<Vec<u8>> {
-        let held = self.fragments[side(from)].get_or_insert_default();
+    ) -> Result<(), Error> {
+        let mut held = self.fragments[side(from)].take().unwrap_or_default();
         let was_partial = held.is_partial();
-        let result = held.explicit(header, fragment);
-        let is_repeat = result == Ok(Progress::Repeat);
+        let progress = held.explicit(header, fragment);
+        let is_repeat = progress == Ok(Progress::Repeat);
         if was_partial && fragment.position == Position::First && !is_repeat {
-            record.warn("an unfinished fragmented message is dropped");
+            record.warn(DROPPED);
         }
-        if report(fragment, result, record) {
-            return held.message().map(<[u8]>::to_vec);
+        let is_complete = report(fragment, progress, record);
+        if let Some(body) = held.message().filter(|_| is_complete) {
+            // A place in the joined body is no place in this frame.
+            self.body(server, from, header, body, record).map_err(unplaced)?;
+        } else {
+            // A new request has begun, or a response was lost: what was asked stays unanswered.
+            if from == Direction::Host && !is_repeat || progress.is_err() {
+                self.asked.retain(|asked| asked.header != header);
+            }
+            record.summary = ["part of a request", "part of a response"][side(from)].into();
         }
-        // A new request has begun, or a response was lost: what was asked before stays unanswered.
-        if from == Direction::Host && !is_repeat || result.is_err() {
-            self.asked.retain(|asked| asked.header != header);
-        }
-        let message = if from == Direction::Host { "request" } else { "response" };
-        record.summary = format!("{message} fragment {}", fragment.count).into();
-        None
+        self.fragments[side(from)] = Some(held);
+        Ok(())
     }
 
     fn body(
@@ -139,26 +153,11 @@ impl Connection {
         body: &[u8],
         record: &mut Record,
     ) -> Result<(), Error> {
-        let is_whole = record.frame.get("fragment").is_none();
-        if from == Direction::Device {
-            let service = Service(body.first().map_or(0, |code| code & 0x7F));
-            let is_awaited = self.asked.iter().any(|asked| asked.awaits(header, service));
-            if let (false, Ok(notice)) = (is_awaited, Notice::decode(body)) {
-                describe::raw_body(body, record);
-                describe::notice(notice, record);
-                return Ok(());
-            }
-        }
-        if is_whole {
-            abandon(&mut self.fragments[side(from)], record);
-        }
         match from {
-            Direction::Host => self.request(server, header, body, record),
-            Direction::Device => {
-                self.response(server, header, &Response::decode(body)?, record);
-                Ok(())
-            }
+            Direction::Host => self.request(server, header, body, record)?,
+            Direction::Device => self.response(server, header, &Response::decode(body)?, record),
         }
+        Ok(())
     }
 
     fn request(

@@ -32,6 +32,8 @@ pub static DEVICENET: Protocol = Protocol {
 /// A longer message is reported and dropped, so that memory stays bounded.
 const LONGEST_MESSAGE: usize = 4096;
 
+const DROPPED: &str = "an unfinished fragmented message is dropped";
+
 /// The fragments of one direction of one connection. Most never have any, so it starts as `None`.
 type Fragments = Option<Box<codec_devicenet::exchange::Reassembler<LONGEST_MESSAGE>>>;
 
@@ -39,7 +41,7 @@ type Fragments = Option<Box<codec_devicenet::exchange::Reassembler<LONGEST_MESSA
 fn abandon(fragments: &mut Fragments, record: &mut Record) {
     if let Some(held) = fragments {
         if held.is_partial() {
-            record.warn("an unfinished fragmented message is dropped");
+            record.warn(DROPPED);
         }
         held.clear();
     }

@@ -5,12 +5,14 @@
 mod devicenet;
 mod g_series;
 mod harness;
+mod mf1;
 mod modbus;
 
 fn main() {
     let mut bench = harness::Bench::default();
     devicenet::add(&mut bench);
     g_series::add(&mut bench);
+    mf1::add(&mut bench);
     modbus::add(&mut bench);
     bench.run();
 }

@@ -13,6 +13,7 @@ mod encode;
 mod gating;
 #[cfg(feature = "cli")]
 mod mf1;
+mod mf1_image;
 #[cfg(feature = "cli")]
 mod mks_text;
 #[cfg(feature = "cli")]

@@ -16,7 +16,8 @@ report_panics!();
 #[entry]
 fn main() -> ! {
     check_all("mf1-setup", MF1_SETUP, |check| {
-        check.deframe(Deframer::new(Framing::new(check.sender())), line);
+        let from = check.sender().filter(|_| !check.vector.id.ends_with("/unmarked"));
+        check.deframe(Deframer::new(Framing::new(from)), line);
     });
 
     let mut host = Host::new(Config::default());

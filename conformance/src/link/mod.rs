@@ -1,11 +1,13 @@
 //! The host's end of a line: a simulator on a virtual clock, or a real port.
 
+mod can;
 #[cfg(feature = "cli")]
 mod port;
 mod transcript;
 
 use std::{error::Error, fmt, io};
 
+pub use can::Slcan;
 use codec_core::{Exchange, Instant, Step};
 #[cfg(feature = "cli")]
 pub(crate) use port::{Port, SerialOptions};

@@ -4,6 +4,7 @@
 //! that changes a setting, a status or a valve, not even in a frame that ought to be ignored. With it,
 //! a plan writes only harmless settings, and puts them back.
 
+pub mod devicenet;
 pub mod g_series;
 pub mod gauge;
 pub mod mf1;

@@ -7,6 +7,8 @@ use crate::link::Serial;
 
 #[rustfmt::skip]
 pub static MODELS: &[&Model] = &[
+    &super::devicenet::alta::MODEL,
+    &super::devicenet::dma::MODEL,
     &super::g_series::MODEL,
     &super::gauge::MODEL,
     &super::mf1::telegram::MODEL,

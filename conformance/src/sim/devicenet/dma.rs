@@ -31,7 +31,7 @@ pub static MODEL: Model = Model {
     serial: Serial::plain(115_200),
     spoil_checksum: None,
     build,
-    probe: crate::probe::gauge::PLAN,
+    probe: crate::probe::devicenet::DMA,
 };
 
 #[rustfmt::skip]

@@ -1,7 +1,6 @@
 """gaswire's Modbus client against a pymodbus server that holds an MF1's registers."""
 
 import asyncio
-import json
 import os
 import pty
 import select
@@ -38,7 +37,9 @@ def server():
 
     async def listen(framer):
         device = SimDevice(1, (bits(HOLDING), bits(INPUTS), words(HOLDING), words(INPUTS)))
-        servers.append(ModbusTcpServer(device, framer=framer, address=("127.0.0.1", 0)))
+        as_on_a_bus = {"ignore_missing_devices": True, "broadcast_enable": True}
+        address = ("127.0.0.1", 0)
+        servers.append(ModbusTcpServer(device, framer=framer, address=address, **as_on_a_bus))
         await servers[-1].serve_forever(background=True)
         return servers[-1].transport.sockets[0].getsockname()[1]
 
@@ -78,6 +79,6 @@ def test_the_rtu_driver_writes_and_reads(server):
 @pytest.mark.parametrize("mode", ["rtu", "ascii", "tcp"])
 def test_the_probe_reads_every_table(server, mode):
     port = server(FramerType.SOCKET if mode == "tcp" else FramerType(mode))
-    probe = f"probe -p modbus-{mode} --address 1 --tcp {port} --format json"
-    print(run("sh", "-c", f"{GASWIRE} {probe.replace('json', 'text')} -v || true"))
-    assert json is None
+    report = run(GASWIRE, *f"probe -p modbus-{mode} --address 1 --tcp {port} -v".split())
+    for table in ["input-registers", "holding-registers", "coils", "discrete-inputs"]:
+        assert f"passed: modbus-{mode}/probe/{table} " in report

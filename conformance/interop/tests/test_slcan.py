@@ -15,7 +15,9 @@ def node(sim):
         buses.append(bus)
 
         def ask(can_id, data, answer_id=0x42B):
-            bus.send(can.Message(arbitration_id=can_id, data=bytes.fromhex(data), is_extended_id=False))
+            bus.send(
+                can.Message(arbitration_id=can_id, data=bytes.fromhex(data), is_extended_id=False)
+            )
             while (frame := bus.recv(5)).arbitration_id != answer_id:
                 pass
             return frame.data.hex(" ").upper()

@@ -18,6 +18,8 @@ const NAK: u8 = Control::Nak as u8;
 const FIRST_ACK: usize = 5;
 /// How often input may put a request off. The longest answer, a byte at a time, stays well below it.
 const PATIENCE: u16 = 1000;
+/// Whole words, which take less code to clear.
+const BUFFER: usize = Packet::MAX_LEN.next_multiple_of(8);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Phase {
@@ -52,22 +54,22 @@ impl Phase {
 #[derive(Clone, Debug)]
 #[repr(C)] // Small fields first: a Cortex-M0 reaches only small offsets in one instruction.
 pub struct Host {
+    config: Config,
     phase: Phase,
     service: Service,
-    path: Path,
     /// The control byte that was the answer, or that was last sent.
     control: u8,
     retries: u8,
     tolerated: Tolerances,
     patience: u16,
-    config: Config,
+    path: Path,
     deadline: Instant,
     sent: usize,
     /// How many of the bytes last sent the adapter has yet to return.
     echo: usize,
     received: usize,
-    request: [u8; Packet::MAX_LEN],
-    reply: [u8; Packet::MAX_LEN],
+    request: [u8; BUFFER],
+    reply: [u8; BUFFER],
 }
 
 impl Host {
@@ -87,8 +89,8 @@ impl Host {
             sent: 0,
             echo: 0,
             received: 0,
-            request: [0; Packet::MAX_LEN],
-            reply: [0; Packet::MAX_LEN],
+            request: [0; BUFFER],
+            reply: [0; BUFFER],
         }
     }
 
@@ -148,6 +150,7 @@ impl Host {
     }
 
     /// Enters `phase`, which is overdue after `count` characters and `wait`.
+    #[inline(never)] // One copy of the 64-bit sums.
     fn enter(&mut self, phase: Phase, now: Instant, count: usize, wait: Duration) {
         (self.phase, self.deadline) = (phase, self.config.overdue(now, count, wait));
     }

@@ -91,6 +91,9 @@ impl Framing {
 fn before_next_packet(window: &[u8], last: bool) -> Option<&[u8]> {
     for start in 1..REACH {
         let Some((before, rest)) = window.split_at_checked(start) else { break };
+        if !matches!(rest, [_, STX, ..] | [_] | []) {
+            continue;
+        }
         match Packet::decode(rest) {
             Outcome::Complete(..) => return Some(before),
             Outcome::NeedMore if !last => return None,

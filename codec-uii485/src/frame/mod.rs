@@ -92,6 +92,8 @@ impl Control {
 #[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+// Word-aligned, so that a Cortex-M0 moves it in a register and not through `memcpy`.
+#[repr(align(4))]
 pub struct Path {
     /// The kind of object.
     pub class: u8,

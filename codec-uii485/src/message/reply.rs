@@ -13,16 +13,26 @@ use crate::{Error, ErrorKind, frame::Path};
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[must_use = "a reply may be a refusal"]
 pub struct Reply<'a> {
-    is_refusal: bool,
-    path: Option<Path>,
+    form: Form,
+    path: Path,
     data: Data<'a>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[repr(u32)] // A whole word, or a Cortex-M0 moves a reply through `memcpy`.
+enum Form {
+    Ack,
+    Nak,
+    Packet,
 }
 
 impl<'a> Reply<'a> {
     /// The write is done.
-    pub const ACCEPTED: Self = Self { is_refusal: false, path: None, data: Data::Bytes(&[]) };
+    pub const ACCEPTED: Self = Self { form: Form::Ack, ..Self::raw(Path::new(0, 0, 0), &[]) };
     /// The device has no such attribute, does not take the value, or could not store it.
-    pub const REFUSED: Self = Self { is_refusal: true, ..Self::ACCEPTED };
+    pub const REFUSED: Self = Self { form: Form::Nak, ..Self::ACCEPTED };
 
     /// For a device: the answer to a read, or one sample.
     #[inline]
@@ -50,18 +60,18 @@ impl<'a> Reply<'a> {
     /// The data of any attribute.
     #[inline]
     pub const fn raw(path: Path, data: &'a [u8]) -> Self {
-        Self { is_refusal: false, path: Some(path), data: Data::Bytes(data) }
+        Self { form: Form::Packet, path, data: Data::Bytes(data) }
     }
 
     /// Turns a NAK into an error of the kind `Refused`.
     #[inline]
     pub fn accepted(&self) -> Result<(), Error> {
-        if self.is_refusal { Err(ErrorKind::Refused.into()) } else { Ok(()) }
+        if self.form == Form::Nak { Err(ErrorKind::Refused.into()) } else { Ok(()) }
     }
 
     /// The attribute that the data is of. An ACK or NAK has none.
     pub const fn path(&self) -> Option<Path> {
-        self.path
+        if let Form::Packet = self.form { Some(self.path) } else { None }
     }
 
     /// The bytes as they came, also where a device sends more than the manual says.
@@ -71,7 +81,7 @@ impl<'a> Reply<'a> {
     }
 
     /// The value of `attribute`. A reply for another attribute is an error.
-    #[inline]
+    #[inline(always)] // Out of line, its result costs a Cortex-M0 `memcpy`.
     pub fn value<T: Type, A>(&self, attribute: Attribute<T, A>) -> Result<T::Value<'a>, Error> {
         self.is_of(attribute)?;
         T::decode(self.data)
@@ -99,7 +109,7 @@ impl<'a> Reply<'a> {
     #[inline]
     fn is_of<T: Type, A>(&self, attribute: Attribute<T, A>) -> Result<(), Error> {
         self.accepted()?;
-        attribute.expect(self.path.ok_or(ErrorKind::Mismatch)?)
+        attribute.expect(self.path().ok_or(ErrorKind::Mismatch)?)
     }
 }
 

@@ -44,9 +44,10 @@ pub enum Meaning {
 
 /// A value's bytes.
 #[derive(Clone, Copy)]
+#[repr(u32)] // So that the number is word-aligned.
 pub enum Data<'a> {
     /// All four bytes of a number, of which so many are sent.
-    Number([u8; 4], u8),
+    Number([u8; 4], usize),
     Bytes(&'a [u8]),
 }
 
@@ -54,7 +55,7 @@ impl Data<'_> {
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         match self {
-            Self::Number(bytes, len) => bytes.get(..usize::from(*len)).unwrap_or(bytes),
+            Self::Number(bytes, len) => bytes.get(..*len).unwrap_or(bytes),
             Self::Bytes(bytes) => bytes,
         }
     }
@@ -158,7 +159,7 @@ macro_rules! numbers {
 
             #[inline]
             fn encode($value: Self::Value<'_>) -> Result<Data<'_>, Error> {
-                Ok(Data::Number($encode.to_le_bytes(), Self::FORMAT.size().to_le_bytes()[0]))
+                Ok(Data::Number($encode.to_le_bytes(), Self::FORMAT.size()))
             }
         }
     )*};

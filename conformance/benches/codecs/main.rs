@@ -7,6 +7,7 @@ mod g_series;
 mod harness;
 mod mf1;
 mod modbus;
+mod uii485;
 
 fn main() {
     let mut bench = harness::Bench::default();
@@ -14,5 +15,6 @@ fn main() {
     g_series::add(&mut bench);
     mf1::add(&mut bench);
     modbus::add(&mut bench);
+    uii485::add(&mut bench);
     bench.run();
 }

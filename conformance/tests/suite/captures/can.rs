@@ -154,7 +154,7 @@ fn a_named_form_reads_no_other() {
 
 #[test]
 fn the_sample_is_clean() {
-    let data = ALTA.lines().skip(1).map(|line| line.split_once('#').unwrap().1);
+    let data = ALTA.lines().map(|line| line.split_once('#').unwrap().1);
     let frames: Vec<_> = data.map(|data| spaced(&hex::decode(data).unwrap())).collect();
     assert_frames("-p devicenet", ALTA, &frames.iter().map(String::as_str).collect::<Vec<_>>());
 }

@@ -6,11 +6,14 @@
 use codec_core::Outcome;
 use nom::{IResult, Parser, error::ParseError};
 
-use super::{END, MAX_DATA, Naming, after_starts, is_data, is_status};
+use super::{END, MAX_DATA, Naming, START, after_starts, is_data, is_status};
 use crate::g_series::{
     Error, ErrorKind,
     frame::{Action, Address},
 };
+
+/// Whether a usual beginning is taken in one step. On bare metal, flash is dearer than time.
+pub const SHORTCUTS: bool = !cfg!(target_os = "none");
 
 pub type Parsed<'a, T> = IResult<&'a [u8], T, Fault>;
 
@@ -100,16 +103,15 @@ pub fn digits<const N: usize>(input: &[u8], kind: ErrorKind) -> Parsed<'_, u16> 
     }
 }
 
-/// Takes a usual beginning in one step. On bare metal, where flash is dearer than time, it never does.
-#[inline(always)]
-pub fn shortcut<'a, const N: usize>(input: &'a [u8], usual: &[u8; N]) -> Option<&'a [u8]> {
-    input.strip_prefix(usual).filter(|_| !cfg!(target_os = "none"))
-}
-
 /// The number of `@`s.
 #[inline(always)]
 pub fn starts(input: &[u8], may_lack: bool) -> Parsed<'_, usize> {
-    let rest = after_starts(shortcut(input, b"@@@").unwrap_or(input));
+    if let (true, [START, START, START, rest @ ..]) = (SHORTCUTS, input) {
+        if rest.first() != Some(&START) {
+            return Ok((rest, 3));
+        }
+    }
+    let rest = after_starts(input);
     match input.len().wrapping_sub(rest.len()) {
         0 if !may_lack => fail(input, ErrorKind::Start),
         count => Ok((rest, count)),
@@ -148,15 +150,16 @@ pub fn nak_code<const N: usize>(input: &[u8]) -> Parsed<'_, u16> {
 /// The data and the semicolon after it. Gives the data and its sum, which one pass finds.
 #[inline(always)]
 pub fn data(input: &[u8]) -> Parsed<'_, (&[u8], u8)> {
-    let mut sum = 0_u8;
-    for (len, &byte) in input.get(..=MAX_DATA).unwrap_or(input).iter().enumerate() {
+    let room = input.get(..=MAX_DATA).unwrap_or(input);
+    let (mut len, mut sum) = (0, 0_u8);
+    while let Some(&byte) = room.get(len) {
         if !is_data(byte) {
             return match input.split_at_checked(len).unwrap_or_default() {
                 (data, [_, rest @ ..]) if byte == END => Ok((rest, (data, sum))),
                 (_, at) => fail(at, ErrorKind::Data),
             };
         }
-        sum = sum.wrapping_add(byte);
+        (len, sum) = (len.wrapping_add(1), sum.wrapping_add(byte));
     }
     fail(input.get(MAX_DATA..).unwrap_or_default(), ErrorKind::TooLong)
 }

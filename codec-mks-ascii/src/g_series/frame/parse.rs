@@ -45,10 +45,10 @@ enum Head<'a> {
 
 #[inline(always)]
 fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances)> {
-    let (text, (head, head_sum, mut used)) = match parse::shortcut(input, b"@@@000ACK") {
+    let (text, (head, head_sum, mut used)) = match input.strip_prefix(b"@@@000ACK") {
         // Half of all frames start so.
-        Some(text) => (text, (Head::Ack, ACK_SUM, Tolerances::NONE)),
-        None => head(input, allowed.contains(Tolerances::LOST_START))?,
+        Some(text) if parse::SHORTCUTS => (text, (Head::Ack, ACK_SUM, Tolerances::NONE)),
+        _ => head(input, allowed.contains(Tolerances::LOST_START))?,
     };
     let (tail, (data, data_sum)) = data(text)?;
     let (rest, found) = parse::checksum(tail)?;

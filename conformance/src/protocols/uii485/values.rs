@@ -73,7 +73,8 @@ pub fn explain(entry: &Entry, error: Error) -> String {
 
 pub fn range(entry: &Entry) -> Option<String> {
     let show = |value| match value {
-        Value::Number(number) => ((number * 100.0).round() / 100.0).to_string(),
+        // Cut, not rounded, so that the upper limit shown can itself be written.
+        Value::Number(number) => ((number * 100.0).trunc() / 100.0).to_string(),
         other => datum(other).to_string(),
     };
     entry.range().map(|range| match range {

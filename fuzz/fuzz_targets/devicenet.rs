@@ -16,7 +16,8 @@ fn structured(source: &mut Unstructured<'_>) -> Result<()> {
         0 => {
             let frame: Frame<'_> = source.arbitrary()?;
             let Ok(wire) = frame.to_can() else { return Ok(()) };
-            let read = Frame::decode_with(wire.id().get(), wire.data(), Tolerances::SINGLE_FRAGMENT);
+            let read =
+                Frame::decode_with(wire.id().get(), wire.data(), Tolerances::SINGLE_FRAGMENT);
             assert_eq!(read.map(|(frame, _)| frame), Ok(frame));
         }
         1 => {

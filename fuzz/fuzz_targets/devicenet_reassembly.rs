@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use arbitrary::{Result, Unstructured};
 use codec_devicenet::{
-    CanFrame, Choice, Config, Connection, Duration, Exchange, Host, Identity, Instant, Mac, Request,
-    Response, Step,
+    CanFrame, Choice, Config, Connection, Duration, Exchange, Host, Identity, Instant, Mac,
+    Request, Response, Step,
     exchange::{Device, DeviceConfig, Incoming, Progress, Reassembler},
     frame::{Count, Fragment, Header, Position},
 };
@@ -21,7 +21,8 @@ fn structured(source: &mut Unstructured<'_>) -> Result<()> {
 
 /// A message is exactly the fragments that were accepted since the last first one, in sequence.
 fn reassembly(source: &mut Unstructured<'_>) -> Result<()> {
-    let (mut joiner, mut expected, mut next) = (Reassembler::<400>::new(), Vec::new(), Count::FIRST);
+    let (mut joiner, mut expected, mut next) =
+        (Reassembler::<400>::new(), Vec::new(), Count::FIRST);
     while !source.is_empty() {
         let position = source.arbitrary()?;
         let count = if source.ratio(1, 8)? { source.arbitrary()? } else { next };

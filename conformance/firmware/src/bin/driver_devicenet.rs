@@ -43,7 +43,8 @@ fn drive(counts: i32) -> Result<bool, Error> {
 
     ask(host, slave, Request::allocate(Choice::EXPLICIT, master).borrowed())?;
     ask(host, slave, Request::read(common::MANUFACTURER).borrowed())?;
-    let is_mks = matches!(host.reply()?.value(common::MANUFACTURER)?.0, [b'M', b'K', b'S', _, _, _, ..]);
+    let is_mks =
+        matches!(host.reply()?.value(common::MANUFACTURER)?.0, [b'M', b'K', b'S', _, _, _, ..]);
     ask(host, slave, Request::call(alta::START).borrowed())?;
     let setpoint = Quantity::int(counts, Unit::COUNTS);
     ask(host, slave, Request::write(SETPOINT, setpoint)?.borrowed())?;

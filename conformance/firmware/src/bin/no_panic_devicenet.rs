@@ -2,7 +2,8 @@
 #![no_main]
 
 use codec_devicenet::{
-    CanFrame, Choice, Config, Connection, Exchange, Host, Identity, Instant, Mac, Request, Response,
+    CanFrame, Choice, Config, Connection, Exchange, Host, Identity, Instant, Mac, Request,
+    Response,
     exchange::{Device, DeviceConfig, Reassembler},
     frame::{Explicit, Fragment, Frame, Id, Notice, Part, Tolerances, Ucmm},
     message::{Allocation, BodyFormat},

@@ -31,7 +31,9 @@ fn check_frame(check: &mut Check) {
             check.key("peer", explicit.header.mac).key("xid", u8::from(explicit.header.xid));
             match explicit.part {
                 Part::Whole(_) => check,
-                Part::Fragment(piece) => check.key("count", piece.count).key("data", Hex(piece.data)),
+                Part::Fragment(piece) => {
+                    check.key("count", piece.count).key("data", Hex(piece.data))
+                }
                 Part::Ack(count, status) => check.key("count", count).key("status", status.0),
             }
         }
@@ -60,9 +62,12 @@ fn converse(host: &mut Host, device: &mut Device) {
         let mut input = sent.as_slice();
         loop {
             match (device.poll(Instant::ZERO, &mut input).unwrap(), device.request()) {
-                (Step::Send(frame), _) => *answers.iter_mut().find(|slot| slot.is_none()).unwrap() = Some(frame),
+                (Step::Send(frame), _) => {
+                    *answers.iter_mut().find(|slot| slot.is_none()).unwrap() = Some(frame)
+                }
                 (_, Some(Incoming::Explicit(request))) => {
-                    let (service, data): (_, [u8; 12]) = (request.service, request.data.try_into().unwrap());
+                    let (service, data): (_, [u8; 12]) =
+                        (request.service, request.data.try_into().unwrap());
                     device.respond(&Response::Success { service, data: &data }).unwrap();
                 }
                 _ => break,

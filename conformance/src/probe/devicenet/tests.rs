@@ -95,7 +95,7 @@ fn with_answer(request: &str, response: &str) -> Probed {
         Direction::Host => {
             is_due = bytes.starts_with(request.as_bytes());
             // The slave ignores these, so it is made to hear a read that it answers.
-            let is_ignored = is_due && !request.starts_with("t42") || request == CLAIM && is_due;
+            let is_ignored = is_due && !request.starts_with("t42");
             if is_ignored { b"t42E5000E010101\r".into() } else { bytes }
         }
         Direction::Device if is_due && bytes.starts_with(b"t") => format!("{response}\r").into(),

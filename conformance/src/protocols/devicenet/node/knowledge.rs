@@ -76,21 +76,21 @@ const DMA_DEFAULTS: [(Path, &[u8]); 3] = [
     (dma::PRODUCED_ASSEMBLY.path(), &[2]),
 ];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Object {
     pub data_type: Option<DataType>,
     pub unit: Option<Unit>,
 }
 
 /// What 100 % is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Scale {
     pub counts: Option<Number>,
     pub physical: Option<Quantity>,
 }
 
 /// One side of the poll connection.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Side {
     instance: Option<u16>,
     size: Option<usize>,
@@ -100,7 +100,7 @@ struct Side {
     assembly: Option<Assembly>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Knowledge {
     /// An index into `PROFILES`.
     profile: Option<usize>,
@@ -191,13 +191,25 @@ impl Knowledge {
         self.poll[from as usize].size
     }
 
+    /// Whether carrying out `request` may make something that is known untrue.
     pub fn is_changed_by(&self, request: &Request<&[u8]>) -> bool {
-        if request.service == Service::SET_ATTRIBUTE_SINGLE && Fact::at(request.path).is_none() {
-            return false;
+        let Request { service, path, data } = *request;
+        if service != Service::SET_ATTRIBUTE_SINGLE {
+            return matches!(
+                service,
+                Service::RESET | Service::RESTORE | Service::SET_ATTRIBUTES_ALL
+            );
         }
-        let mut after = self.clone();
-        after.carry_out(request, true);
-        after != *self
+        let (number, instance) =
+            (u16::decode(data).ok(), |from: Direction| self.poll[from as usize].instance);
+        // Scanners write the same settings again at each start.
+        Fact::at(path).is_some_and(|fact| match fact {
+            Fact::DataType(index) => self.objects[index].data_type != DataType::decode(data).ok(),
+            Fact::Unit(index) => self.objects[index].unit != number.map(Unit),
+            Fact::ActiveGas => number.map(usize::from) != Some(self.active_gas),
+            Fact::PollPath(from) => instance(from).is_none_or(|it| Some(it) != assembly_in(data)),
+            _ => true,
+        })
     }
 
     /// Forgets what `request` changes if it is carried out.
@@ -231,10 +243,12 @@ impl Knowledge {
         // No fact is empty, so that of a request in doubt is forgotten.
         let value = |data| if surely { data } else { &[][..] };
         let Request { service, path, data } = *request;
+        if service == Service::SET_ATTRIBUTE_SINGLE {
+            return Fact::at(path)
+                .into_iter()
+                .for_each(|fact| self.update(fact, value(data), true));
+        }
         match (service, Class(path.class), Restore::decode(data)) {
-            (Service::SET_ATTRIBUTE_SINGLE, ..) => {
-                Fact::at(path).into_iter().for_each(|fact| self.update(fact, value(data), true));
-            }
             // Type 0 is a power cycle, which the settings survive.
             (Service::RESET, Class::IDENTITY, _) if matches!(data, [] | [0]) => self.reconnect(),
             (Service::RESTORE, class, Ok(what)) if self.is(&dma::PROFILE) => {
@@ -311,7 +325,7 @@ impl Knowledge {
                 self.resolve();
             }
             Fact::PollPath(from) => {
-                let instance = EPath::decode(data).ok().and_then(|path| path.assembly());
+                let instance = assembly_in(data);
                 let side = self.side(from);
                 side.chosen |= written && side.instance != instance;
                 self.choose(from, instance, written);
@@ -402,6 +416,10 @@ impl Knowledge {
             self.side(Direction::Host).size = Some(0);
         }
     }
+}
+
+fn assembly_in(path: &[u8]) -> Option<u16> {
+    EPath::decode(path).ok()?.assembly()
 }
 
 /// Whether both are known and differ.

@@ -35,20 +35,28 @@ fn named(device: Option<&str>) -> Option<&'static (&'static Profile, Settings)> 
 
 pub struct Node {
     known: Knowledge,
-    /// A request that changes what is known may or may not have been carried out until its answer
-    /// is seen. Meanwhile `known` lacks what it would change, and this is what was known before.
-    before: Option<(Service, Path, Box<Knowledge>)>,
+    /// The last request, until it is answered or what is known changes otherwise.
+    asked: Option<Asked>,
+    /// A request may or may not have been carried out until its answer is seen. Meanwhile `known`
+    /// lacks what it would change, and this is what was known before.
+    before: Knowledge,
+}
+
+struct Asked {
+    service: Service,
+    path: Path,
+    row: Option<&'static Row>,
+    raises_doubt: bool,
 }
 
 impl Node {
     /// With the name of a device, the node is taken to be one with its factory settings.
     pub fn new(device: Option<&str>) -> Self {
         let shipped = named(device).map(|(profile, factory)| Knowledge::shipped(profile, factory));
-        Self { known: shipped.unwrap_or_default(), before: None }
+        Self { known: shipped.unwrap_or_default(), asked: None, before: Knowledge::default() }
     }
 
     pub fn request(&mut self, request: &Request<&[u8]>, record: &mut Record) {
-        self.before = None;
         let row = self.row(request);
         let is_read = is_read(request, row);
         let shows_value = row.is_some() && request.service == Service::SET_ATTRIBUTE_SINGLE;
@@ -65,10 +73,13 @@ impl Node {
             Some(row) => self.known.show_written(row, request.data, record),
             None => self.known.show_unknown(request.data, record),
         }
-        if !is_read && self.known.is_changed_by(request) {
-            self.before = Some((request.service, request.path, Box::new(self.known.clone())));
+        let raises_doubt = self.known.is_changed_by(request);
+        if raises_doubt {
+            self.before = self.known;
             self.known.doubt(request);
         }
+        self.asked =
+            Some(Asked { service: request.service, path: request.path, row, raises_doubt });
     }
 
     pub fn response(
@@ -77,12 +88,12 @@ impl Node {
         response: &Response<'_>,
         record: &mut Record,
     ) {
-        if let Some((service, path, before)) = self.before.take() {
-            if (service, path) == (request.service, request.path) {
-                self.known = *before;
-            }
+        let asked = self.asked.take();
+        let asked = asked.filter(|it| (it.service, it.path) == (request.service, request.path));
+        if asked.as_ref().is_some_and(|it| it.raises_doubt) {
+            self.known = self.before;
         }
-        let row = self.row(request);
+        let row = asked.map_or_else(|| self.row(request), |it| it.row);
         let Ok(data) = response.accepted() else {
             record.summary = format!("{} refused", title(request, row)).into();
             return;
@@ -106,7 +117,7 @@ impl Node {
         self.known.learn(request, data);
         if !std::ptr::eq(was, self.known.profile()) {
             record.note(match self.known.make() {
-                Some(make) => format!("this is the MKS {make}"),
+                Some(make) => ["this is the MKS ", make].concat(),
                 None => format!("so this is no {}", was.name().to_uppercase()),
             });
         }
@@ -124,13 +135,13 @@ impl Node {
 
     /// The poll connection has been allocated or released.
     pub fn reconnected(&mut self) {
-        self.before = None;
+        self.asked = None;
         self.known.reconnect();
     }
 
     /// The node has named itself in a duplicate MAC check.
     pub fn announced(&mut self, vendor: u16, serial: u32) {
-        self.before = None;
+        self.asked = None;
         self.known.meet(vendor, serial);
     }
 

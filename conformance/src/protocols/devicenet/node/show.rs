@@ -46,11 +46,18 @@ impl Knowledge {
         }
         if row.access() == Access::Read {
             self.object(record, format!("{} is read-only", row.name()));
-        } else if let Err(error) = row.check(data, &self.settings()) {
-            // An assembly has been checked while it was shown.
-            if !matches!(row.format(), Format::Assembly(_)) {
-                self.object(record, error.to_string());
-            }
+        } else if let Err(error) = self.check(row, data) {
+            self.object(record, error.to_string());
+        }
+    }
+
+    fn check(&self, row: &Row, data: &[u8]) -> Result<(), Error> {
+        match row.format() {
+            // It has been checked while it was shown.
+            Format::Assembly(_) => Ok(()),
+            Format::Analog | Format::UnsignedAnalog => row.check(data, &self.settings()),
+            // No other format looks at the settings.
+            _ => row.check(data, &alta::FACTORY),
         }
     }
 
@@ -222,18 +229,13 @@ impl Knowledge {
         let Some(instance) = path.assembly() else {
             return if path == EPath::EMPTY { "none".into() } else { path.to_string().into() };
         };
-        let data = Request::get(Class::ASSEMBLY.0, instance, 3);
-        record.note(
-            match self.profile().find(&data).map(|row| (row.description(), row.format())) {
-                Some((members, Format::Assembly(assembly))) => {
-                    format!(
-                        "assembly 0x{instance:02X}: {members} in {}",
-                        assembly.data_type().name()
-                    )
-                }
-                _ => format!("assembly 0x{instance:02X}"),
-            },
-        );
+        let row = self.profile().find(&Request::get(Class::ASSEMBLY.0, instance, 3));
+        record.note(match row.map(|row| (row.description(), row.format())) {
+            Some((members, Format::Assembly(assembly))) => {
+                ["the assembly of ", members, " in ", assembly.data_type().name()].concat().into()
+            }
+            _ => Cow::from("the number of an assembly"),
+        });
         instance.into()
     }
 }

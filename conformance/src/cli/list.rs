@@ -25,7 +25,10 @@ impl Arguments {
         let tables = match (self.protocol, device) {
             (Some(protocol), _) => {
                 device.map_or(Ok(()), |device| protocol.check_device(device))?;
-                (protocol.catalogue)(device)
+                let codes = (protocol.error_codes)().into_iter().map(|code| [code.into()]);
+                let mut tables = (protocol.catalogue)(device);
+                tables.push(Table::new("Error codes of invalid records", ["Code"], codes));
+                tables
             }
             (None, Some(name)) => {
                 let speaker = PROTOCOLS.iter().find(|protocol| protocol.devices.contains(&name));

@@ -169,7 +169,7 @@ fn a_recorded_capture_passes_as_vectors_and_keeps_its_context() {
     let [request, reply, damaged] = &file["vectors"].as_array().unwrap()[..] else {
         panic!("{file}")
     };
-    assert_eq!(request["canonical"]["bytes"], "40 40 40 30 30 31 46 3F 3B 39 31");
+    assert_eq!(reply["canonical"]["bytes"], "40 40 40 30 30 30 41 43 4B 39 30 2E 30 30 3B 35 31");
     assert_eq!((&reply["id"], &reply["before"][0]), (&"bug/2".into(), &request["input"]));
     assert_eq!(reply["expect"][1]["values"][0]["value"], 90.0);
     assert_eq!(damaged["expect"][0]["error"]["code"], "checksum");

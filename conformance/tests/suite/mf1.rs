@@ -53,6 +53,14 @@ fn strict_passes_a_sound_setup_file_and_fails_a_faulty_one() {
 }
 
 #[test]
+fn a_first_line_that_has_lost_its_mark_is_no_title() {
+    for line in ["Meter 1", "Metre 1 GCF 1.39", "GCF 1.39"] {
+        let output = gaswire("decode -p mf1-setup --strict", format!("{line}\n$ Meter 1\n"));
+        assert!(output.status == 1 && output.stdout.contains("no request"), "{}", output.stdout);
+    }
+}
+
+#[test]
 fn no_spelling_of_a_password_shows_in_text_or_csv() {
     let long = format!("$ Password 1 UnlockDevice {}\n", "zq7xw".repeat(200));
     let files = [
@@ -62,6 +70,7 @@ fn no_spelling_of_a_password_shows_in_text_or_csv() {
         "$ Password 1\n! Key zq7xw\n! zq7xw\nzq7xw\n? zq7xw\n* zq7xw\n! UnlockDeviceStatus zq7xw\n",
         "$ Password 1 zq7xw\n$ Password zq7xw\n$ Password 1 UnlockDevice=zq7xw\n",
         "$ Password 1 # it is zq7xw\n# ! UnlockDevice zq7xw\n# it is zq7xw\n",
+        "$ Password 1\n# it is zq7xw\n",
         "$ Pasword 1 Key zq7xw\n! Key zq7xw\n",
         "$ Pasword one\n! Key zq7xw\n",
         "$ Meter 1\n! UnlockDevice zq7xw\n$ Meter 1\n! UnlokDevise zq7xw\n",
@@ -110,6 +119,7 @@ fn words_encode_to_the_bytes_of_the_manual_or_are_refused() {
         ("mf1-setup get CalTable GasName", "16 instances"),
         ("mf1-setup set Identity UserTag a#b", "'#'"),
         ("mf1-ethercat set setpoint 0.00001", "places"),
+        ("mf1-profinet set", "what to set"),
         ("mf1-profinet set report full", "out of range"),
         ("mf1-profibus full-setup user-zero 1", "--allow-calibration"),
         ("mf1-profibus --allow-calibration load-table 1 4 Ar 0 0 0 1", "rise"),

@@ -1,6 +1,6 @@
 //! What the three fieldbuses share: one payload a record, whose `frame` is its structure's fields.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use codec_mf1::{Command, Error, ErrorKind};
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -70,6 +70,7 @@ pub fn command(words: &Words<'_>) -> Result<Command> {
     let ["set", ref pairs @ ..] = words.words[..] else {
         bail!("cyclic data is `set NAME VALUE...`")
     };
+    ensure!(!pairs.is_empty(), "say what to set");
     let mut command = Command::default();
     assign(&mut command, pairs)?;
     Ok(command)

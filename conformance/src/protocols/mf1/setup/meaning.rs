@@ -91,7 +91,8 @@ impl Terminal {
             _ if is_whole && !self.started && is_title(line) => "title",
             _ => return false,
         };
-        record.secret = self.hiding || secrets::are_mentioned(line);
+        record.secret =
+            self.hiding || secrets::is_vault(self.session.object()) || secrets::are_mentioned(line);
         (record.kind, record.error, record.harmless) = (Kind::Skipped, None, true);
         record.note(what);
         true
@@ -220,13 +221,15 @@ impl Terminal {
     }
 }
 
-/// Anything but a value, a request, or a `$` line without its `$`.
+/// Anything but a value, a request, or a request that has lost its mark.
 fn is_title(line: &[u8]) -> bool {
-    let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-    let selects = words.next().and_then(Object::find).is_some()
-        && words.next().and_then(Decimal::parse).is_some();
+    let is_name = |word: &[u8]| {
+        Object::find(word).is_some() || Object::all().any(|it| it.find_all(word).next().is_some())
+    };
+    let words: Vec<_> = line.split(u8::is_ascii_whitespace).filter(|it| !it.is_empty()).collect();
+    let sets = words.windows(2).any(|pair| Decimal::parse(pair[1]).is_some() && is_name(pair[0]));
     let is_request = matches!(line, [b'$' | b'!' | b'?' | b'*', ..]) && !line.starts_with(b"**");
-    !selects && !is_request && Decimal::parse_scientific(line).is_none()
+    !sets && !is_request && Decimal::parse_scientific(line).is_none()
 }
 
 fn lock(parameter: &Parameter) -> &'static str {

@@ -66,7 +66,7 @@ type EventOf<'a, F> = Event<'a, <F as Framing>::Frame<'a>, <F as Framing>::Kind>
 /// Finds frames in input that arrives in any pieces, holding at most `N` bytes between calls.
 ///
 /// The events are the same however the input is cut, and the work for each byte is bounded by `N`.
-/// A frame that lies whole in one piece is not copied.
+/// Except on bare metal, a frame that lies whole in one piece is not copied.
 #[derive(Clone, Debug)]
 #[repr(C)] // Counters first: a Cortex-M0 reaches only small offsets in one instruction.
 pub struct Deframer<F, const N: usize> {
@@ -89,7 +89,8 @@ impl<F: Framing, const N: usize> Deframer<F, N> {
     #[inline]
     pub fn next<'a, 'i: 'a>(&'a mut self, input: &mut &'i [u8]) -> Option<EventOf<'a, F>> {
         let fresh: &'i [u8] = input;
-        if self.start < self.end {
+        // On bare metal, input comes in small pieces and flash is too dear for a second path.
+        if self.start < self.end || cfg!(target_os = "none") {
             return self.resume(input, false);
         }
         let window = fresh.get(..N).unwrap_or(fresh);

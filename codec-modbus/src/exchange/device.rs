@@ -1,6 +1,6 @@
 //! The server's side.
 
-use codec_core::{Direction, Exchange, Instant, Step};
+use codec_core::{Direction, Duration, Exchange, Instant, Step};
 
 use super::{Config, Transport, line::Line, transport::Envelope};
 use crate::{
@@ -121,14 +121,15 @@ impl<T: Transport> Exchange for Device<T> {
     type Error = Error;
 
     fn poll(&mut self, now: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
+        let after = |micros| now + Duration::from_micros(micros);
         // An echo that was lost or damaged must not leave the device deaf.
         if now >= self.echo_deadline {
-            self.line.forget_echo();
+            self.line.echo_due = 0;
         }
         while self.state != State::Answering {
             self.state = State::Listening;
             if !self.listen(now, input) {
-                return Ok(Step::Wait(self.line.silent_at()));
+                return Ok(Step::Wait(self.line.silent_in(now).map_or(Instant::NEVER, after)));
             }
             self.state = State::Asked;
             match Request::decode(&self.request) {
@@ -136,12 +137,12 @@ impl<T: Transport> Exchange for Device<T> {
                 Err(error) => self.refuse(ExceptionCode::for_error(&error))?,
             }
         }
-        if now < self.line.clear_at() {
+        if self.line.clear_in(now) > 0 {
             self.line.discard(now, input);
-            return Ok(Step::Wait(self.line.clear_at()));
+            return Ok(Step::Wait(after(self.line.clear_in(now))));
         }
         self.state = State::Listening;
-        self.echo_deadline = self.line.send(now) + self.line.config.timeout;
+        self.echo_deadline = after(self.line.send(now)) + self.line.config.timeout;
         Ok(Step::Send(self.line.frame()))
     }
 }

@@ -1,17 +1,13 @@
 //! The client's side.
 
-use codec_core::{Exchange, Instant, Step};
+use codec_core::{Duration, Exchange, Instant, Step};
 
 use super::{
     Config, Transport,
-    line::Line,
+    line::{Line, left},
     transport::{Envelope, Receiver},
 };
-use crate::{
-    Answer, Error, ErrorKind, Request, Unit,
-    frame::PduBuffer,
-    message::{Asked, Function},
-};
+use crate::{Answer, Error, ErrorKind, Request, Unit, frame::PduBuffer, message::Asked};
 
 /// A client: sends one request at a time, and waits for the reply that answers it.
 ///
@@ -27,7 +23,9 @@ pub struct Host<T: Transport> {
     asked: Asked,
     /// What to report if no reply comes.
     fault: Error,
-    deadline: Instant,
+    /// How long the state may last, and since when.
+    limit: Duration,
+    since: Instant,
     line: Line<T, T::Replies>,
     /// The request, until the reply takes its place.
     pdu: PduBuffer,
@@ -55,7 +53,8 @@ impl<T: Transport> Host<T> {
             transaction: 0,
             asked: Asked::default(),
             fault: ErrorKind::Timeout.into(),
-            deadline: Instant::ZERO,
+            limit: Duration::ZERO,
+            since: Instant::ZERO,
             line: Line::new(config),
             pdu: PduBuffer::EMPTY,
         }
@@ -67,9 +66,12 @@ impl<T: Transport> Host<T> {
     /// The request breaks a limit, or is a read for [`Unit::BROADCAST`] on a serial line.
     #[inline(always)]
     pub fn start(&mut self, unit: Unit, request: &Request<'_>) -> Result<(), Error> {
-        self.state = State::Idle;
+        (self.state, self.unit) = (State::Idle, unit);
+        if self.is_broadcast() && !request.function().can_broadcast() {
+            return Err(ErrorKind::Broadcast.into());
+        }
         self.pdu.set(request)?;
-        self.load(unit, request.function())
+        self.load()
     }
 
     /// The reply to the last request, once `poll` has said [`Step::Done`].
@@ -84,11 +86,8 @@ impl<T: Transport> Host<T> {
         }
     }
 
-    fn load(&mut self, unit: Unit, function: Function) -> Result<(), Error> {
-        self.unit = unit;
-        if self.is_broadcast() && !function.can_broadcast() {
-            return Err(ErrorKind::Broadcast.into());
-        }
+    fn load(&mut self) -> Result<(), Error> {
+        let unit = self.unit;
         if !T::SERIAL {
             self.transaction = self.transaction.wrapping_add(1);
         }
@@ -110,13 +109,14 @@ impl<T: Transport> Host<T> {
         let wait;
         (self.state, wait) =
             if is_unanswered { (State::Resting, turnaround) } else { (State::Listening, timeout) };
-        self.deadline = self.line.send(now) + wait;
+        let limit = self.line.send(now).saturating_add(wait.as_micros());
+        (self.since, self.limit) = (now, Duration::from_micros(limit));
         Step::Send(self.line.frame())
     }
 
     #[inline]
-    fn listen(&mut self, now: Instant, input: &mut &[u8]) {
-        let Self { state, unit, transaction, asked, fault, deadline, line, pdu } = self;
+    fn listen(&mut self, now: Instant, input: &mut &[u8], ended: bool) {
+        let Self { state, unit, transaction, asked, fault, line, pdu, .. } = self;
         while *state == State::Listening {
             let take = |event: Result<Envelope<'_>, Error>| {
                 let frame = match event {
@@ -140,11 +140,8 @@ impl<T: Transport> Host<T> {
                     Err(error) => *fault = error,
                 }
             };
-            if !line.receive(now, input, now >= *deadline, take) {
-                // The last of the input may have come with the deadline.
-                if now < *deadline || line.receiver.is_empty() {
-                    break;
-                }
+            if !line.receive(now, input, ended, take) {
+                break;
             }
         }
     }
@@ -155,24 +152,25 @@ impl<T: Transport> Exchange for Host<T> {
 
     fn poll(&mut self, now: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
         if self.state == State::Started {
-            (self.state, self.deadline) = (State::Queued, now + self.line.config.timeout);
+            (self.state, self.since, self.limit) = (State::Queued, now, self.line.config.timeout);
         }
-        self.listen(now, input);
+        let left = left(self.limit, self.since, now);
+        self.listen(now, input, left == 0);
         self.line.discard(now, input);
         let wake = match self.state {
             State::Idle => return Err(ErrorKind::OutOfTurn.into()),
             State::Answered => return Ok(Step::Done),
-            State::Resting if now >= self.deadline => return Ok(Step::Done),
-            State::Started | State::Queued => match self.line.clear_at() {
-                clear if now >= clear => return Ok(self.send(now)),
-                clear => clear,
+            State::Resting if left == 0 => return Ok(Step::Done),
+            State::Started | State::Queued => match self.line.clear_in(now) {
+                0 => return Ok(self.send(now)),
+                wait => wait,
             },
-            State::Listening | State::Resting => self.line.silent_at(),
+            State::Listening | State::Resting => self.line.silent_in(now).unwrap_or(left),
         };
-        if now < self.deadline {
-            return Ok(Step::Wait(wake.min(self.deadline)));
+        if left > 0 {
+            return Ok(Step::Wait(now + Duration::from_micros(wake.min(left))));
         }
         self.state = State::Idle;
-        Err(if self.line.awaits_echo() { ErrorKind::Echo.into() } else { self.fault })
+        Err(if self.line.echo_due > 0 { ErrorKind::Echo.into() } else { self.fault })
     }
 }

@@ -90,15 +90,18 @@ pub trait Listener: Framing<Kind = ErrorKind> + Clone + Debug + Send + Sync {
     fn await_reply(&mut self, _unit: Unit, _request: &[u8]) {}
     fn open<'a>(frame: &'a Self::Frame<'_>) -> Envelope<'a>;
 
-    /// Whether a flush would bring out a frame, and not just cut off one that is slow to come.
+    /// Whether a flush would bring out a frame, good or bad, and not just cut off a slow one.
     fn gains_by_flush<const N: usize>(deframer: &Deframer<Self, N>) -> bool {
-        let mut trial = deframer.clone();
+        let (mut trial, mut damaged) = (deframer.clone(), false);
         while let Some(event) = trial.flush() {
-            if let Event::Frame(..) = event {
-                return true;
+            match event {
+                Event::Frame(..) => return true,
+                Event::Invalid(..) => damaged = true,
+                Event::Incomplete(_) => return false,
+                Event::Skipped(_) => {}
             }
         }
-        false
+        damaged
     }
 }
 

@@ -50,28 +50,30 @@ fn of_request(pdu: &[u8]) -> Length {
 #[inline(always)]
 fn of_reply(pdu: &[u8]) -> Length {
     match *pdu {
-        [1..=4, ..] => counted(pdu, 1),
-        _ => of_other_reply(pdu),
+        // Most replies are reads, which are worth a way past the call unless flash is scarce.
+        [1..=4, ..] if !cfg!(target_os = "none") => counted(pdu, 1),
+        _ => of_any_reply(pdu),
     }
 }
 
-fn of_other_reply(pdu: &[u8]) -> Length {
-    match *pdu {
-        [7 | 0x81..=0xFF, ..] => Length::Known(2),
-        [5 | 6 | 8 | 11 | 15 | 16, ..] => Length::Known(5),
-        [22, ..] => Length::Known(7),
-        [12 | 17 | 20 | 21 | 23, ..] => counted(pdu, 1),
+fn of_any_reply(pdu: &[u8]) -> Length {
+    // Where the first byte count stands, and how many follow each other.
+    let (mut at, counts) = match *pdu {
+        [7 | 0x81..=0xFF, ..] => return Length::Known(2),
+        [5 | 6 | 8 | 11 | 15 | 16, ..] => return Length::Known(5),
+        [22, ..] => return Length::Known(7),
+        [] | [1..=4 | 12 | 17 | 20 | 21 | 23, ..] => (1_usize, 1),
         // The count has two bytes, but no PDU is long enough to need the first.
-        [24, ..] => counted(pdu, 2),
-        [43, DEVICE_ID, _, _, _, _, objects, ..] => {
-            (0..objects).fold(Length::Known(7), |length, _| match length {
-                Length::Known(id_at) => counted(pdu, id_at.wrapping_add(1)),
-                other => other,
-            })
-        }
-        [] | [43] | [43, DEVICE_ID, ..] => Length::TooEarly,
-        _ => Length::Unknown,
+        [24, ..] => (2, 1),
+        [43, kind, ..] if kind != DEVICE_ID => return Length::Unknown,
+        [43, ..] => (8, *pdu.get(6).unwrap_or(&1)),
+        _ => return Length::Unknown,
+    };
+    for _ in 0..counts {
+        let Some(&count) = pdu.get(at) else { return Length::TooEarly };
+        at = at.wrapping_add(2).wrapping_add(count.into());
     }
+    Length::Known(at.wrapping_sub(1))
 }
 
 /// The end of the bytes that the count at `at` announces.

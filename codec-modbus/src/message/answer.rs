@@ -1,6 +1,6 @@
 //! A reply, checked against its request.
 
-use super::{Bits, DEVICE_ID, EXCEPTION, ExceptionCode, Function, Registers, Reply};
+use super::{Bits, DEVICE_ID, EXCEPTION, ExceptionCode, Registers, Reply};
 use crate::{Error, ErrorKind};
 
 /// A reply that is known to answer its request: the function, the amount of data and the repeated
@@ -31,49 +31,12 @@ impl Asked {
 impl<'a> Answer<'a> {
     /// Checks the PDU of a reply against that of its request.
     pub fn new(request: &[u8], reply: &'a [u8]) -> Result<Self, Error> {
-        let ([asked, ..], [function, ..]) = (request, reply) else {
-            return Err(ErrorKind::TooShort.into());
-        };
-        let differs = |kind, at: usize, expected: usize, found: usize| {
-            Err(Error::new(kind).at(at).with_expected(expected).with_found(found))
-        };
-        if function & !EXCEPTION != *asked {
-            let found = function & !EXCEPTION;
-            return differs(ErrorKind::WrongFunction, 0, (*asked).into(), found.into());
-        }
-        // How long the reply is, where the request settles that, and how much of it is repeated.
-        let (len, repeated) = match (request, reply_byte_count(request), reply) {
-            _ if function != asked => (2, 0),
-            (_, Some(expected), &[_, found, ..]) if expected != found.into() => {
-                return differs(ErrorKind::ReplyLength, 1, expected.into(), found.into());
-            }
-            (_, Some(count), _) => (usize::from(count).wrapping_add(2), 0),
-            ([5 | 6 | 15 | 16, ..], ..) => (5, 5),
-            ([21 | 22, ..] | [8, 0, 0, ..], ..) => (request.len(), request.len()),
-            ([8, ..] | [43, DEVICE_ID, ..], ..) => (reply.len().max(3), 3),
-            _ => (reply.len(), 0),
-        };
-        for (at, (&expected, &found)) in request.iter().zip(reply).take(repeated).enumerate() {
-            if expected != found {
-                return differs(ErrorKind::ReplyEcho, at, expected.into(), found.into());
+        match disagreement(request, reply) {
+            None => Ok(Self { asked: Asked::of(request), pdu: reply }),
+            Some((kind, at, expected, found)) => {
+                Err(Error::new(kind).at(at).with_expected(short(expected)).with_found(short(found)))
             }
         }
-        if reply.len() != len {
-            let kind = if reply.len() < len { ErrorKind::TooShort } else { ErrorKind::TooLong };
-            return differs(kind, len.min(reply.len()), len, reply.len());
-        }
-        if *function == Function::READ_FILE_RECORDS.0 {
-            let mut at = 2_usize;
-            for quantity in file_quantities(request) {
-                let expected = usize::from(quantity).wrapping_mul(2) | 1;
-                let found = reply.get(at).map_or(0, |&count| count.into());
-                if expected != found {
-                    return differs(ErrorKind::ReplyLength, at, expected, found);
-                }
-                at = at.wrapping_add(found).wrapping_add(1);
-            }
-        }
-        Ok(Self { asked: Asked::of(request), pdu: reply })
     }
 
     /// Why the device refused, if it did.
@@ -122,6 +85,55 @@ impl<'a> Answer<'a> {
     }
 }
 
+/// How a reply differs from what its request calls for: where, the right value and the wrong one.
+#[inline]
+fn disagreement(request: &[u8], reply: &[u8]) -> Option<(ErrorKind, usize, usize, usize)> {
+    let (&[asked, ..], &[function, ..]) = (request, reply) else {
+        return Some((ErrorKind::TooShort, 0, 1, 0));
+    };
+    if function & !EXCEPTION != asked {
+        return Some((ErrorKind::WrongFunction, 0, asked.into(), (function & !EXCEPTION).into()));
+    }
+    let count_differs = |at: usize, expected: usize| {
+        let found = reply.get(at).map_or(0, |&count| count.into());
+        (found != expected).then_some((ErrorKind::ReplyLength, at, expected, found))
+    };
+    // How long the reply is, where the request settles that, and how much of it is repeated.
+    let (len, repeated) = match (request, reply_byte_count(request)) {
+        _ if function != asked => (2, 0),
+        (_, Some(count)) => {
+            // The whole count comes first, then that of each group of a file read.
+            let (mut at, mut expected) = (1_usize, usize::from(count));
+            let (mut groups, mut next) = (file_quantities(request), 2_usize);
+            loop {
+                if let Some(difference) = count_differs(at, expected) {
+                    return Some(difference);
+                }
+                let Some(quantity) = groups.next() else { break };
+                (at, expected) = (next, usize::from(quantity) << 1 | 1);
+                next = at.wrapping_add(expected).wrapping_add(1);
+            }
+            (usize::from(count).wrapping_add(2), 0)
+        }
+        ([15 | 16, ..], _) => (5, 5),
+        ([5 | 6 | 21 | 22, ..] | [8, 0, 0, ..], _) => (request.len(), request.len()),
+        ([8, ..] | [43, DEVICE_ID, ..], _) => (reply.len().max(3), 3),
+        _ => return None,
+    };
+    for (at, (&expected, &found)) in (0..repeated).zip(request.iter().zip(reply)) {
+        if expected != found {
+            return Some((ErrorKind::ReplyEcho, at, expected.into(), found.into()));
+        }
+    }
+    let kind = if reply.len() < len { ErrorKind::TooShort } else { ErrorKind::TooLong };
+    (reply.len() != len).then_some((kind, len.min(reply.len()), len, reply.len()))
+}
+
+#[inline]
+fn short(number: usize) -> u16 {
+    u16::try_from(number).unwrap_or(u16::MAX)
+}
+
 /// The byte count of the reply to a read.
 pub(crate) fn reply_byte_count(request: &[u8]) -> Option<u16> {
     let quantity = Asked::of(request).quantity;
@@ -138,7 +150,7 @@ pub(crate) fn reply_byte_count(request: &[u8]) -> Option<u16> {
 /// How many records each group of a file read asks for. No legal number needs its high byte.
 #[inline]
 fn file_quantities(request: &[u8]) -> impl Iterator<Item = u8> {
-    let mut rest = request.get(2..).unwrap_or_default();
+    let mut rest = if let [20, _, groups @ ..] = request { groups } else { &[] };
     core::iter::from_fn(move || {
         let (&[.., quantity], after) = rest.split_first_chunk::<7>()?;
         rest = after;

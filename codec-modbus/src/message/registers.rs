@@ -95,7 +95,7 @@ impl<'a> Registers<'a> {
     }
 
     /// The register at `index`, counted from the first of these.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<u16> {
         match self.0 {
             Source::Wire(bytes) => bytes.chunks_exact(2).nth(index).map(word),
@@ -105,13 +105,13 @@ impl<'a> Registers<'a> {
     }
 
     /// The value in the registers at `index` and after it, if both are there.
-    #[inline]
+    #[inline(always)]
     pub fn get_u32(&self, index: usize, order: ByteOrder) -> Option<u32> {
         Some(order.join([self.get(index)?, self.get(index.checked_add(1)?)?]))
     }
 
     /// Like [`Self::get_u32`], in two's complement.
-    #[inline]
+    #[inline(always)]
     pub fn get_i32(&self, index: usize, order: ByteOrder) -> Option<i32> {
         self.get_u32(index, order).map(|value| value as i32)
     }

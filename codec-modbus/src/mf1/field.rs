@@ -80,9 +80,10 @@ impl Answer<'_> {
         let is_input = self.pdu.first() == Some(&Function::READ_INPUT_REGISTERS.0);
         let at = field.address.checked_sub(self.asked.address).map(usize::from);
         let at = at.filter(|at| at.saturating_add(field.quantity.into()) <= registers.len());
-        let value =
-            at.filter(|_| is_input != WRITABLE).and_then(|at| T::read(registers, at, field.order));
-        value.ok_or(ErrorKind::NotCovered.into())
+        let Some(at) = at.filter(|_| is_input != WRITABLE) else {
+            return Err(ErrorKind::NotCovered.into());
+        };
+        T::read(registers, at, field.order).ok_or(ErrorKind::NotCovered.into())
     }
 }
 
@@ -95,7 +96,7 @@ pub trait Setting: Value {
 }
 
 impl Value for Fixed {
-    #[inline]
+    #[inline(always)]
     fn read(registers: Registers<'_>, at: usize, order: ByteOrder) -> Option<Self> {
         registers.get_i32(at, order).map(Self)
     }

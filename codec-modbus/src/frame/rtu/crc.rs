@@ -9,12 +9,27 @@ use super::{Frame, MIN_LEN};
 
 const SLICES: usize = if cfg!(feature = "large-crc-table") { 16 } else { 1 };
 static TABLES: [[u16; 256]; SLICES] = *Crc::<u16, Table<SLICES>>::new(&CRC_16_MODBUS).table();
+/// Where flash is scarce, half a byte at a time needs only every sixteenth entry.
+const IS_SMALL: bool = cfg!(target_os = "none") && SLICES == 1;
+#[expect(clippy::indexing_slicing, reason = "checked while compiling")]
+static NIBBLES: [u16; 16] = {
+    let (mut nibbles, mut at) = ([0; 16], 0);
+    while at < 16 {
+        nibbles[at] = TABLES[0][at << 4];
+        at += 1;
+    }
+    nibbles
+};
 const INITIAL: u16 = CRC_16_MODBUS.init;
 
 /// The CRC of `bytes`. That of a whole frame is 0.
-#[inline]
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub(super) fn of(mut bytes: &[u8]) -> u16 {
     let mut crc = INITIAL;
+    if IS_SMALL {
+        return bytes.iter().fold(crc, |crc, &byte| shift(crc ^ u16::from(byte)));
+    }
     if cfg!(feature = "large-crc-table") {
         (crc, bytes) = blocks::<16>(crc, bytes);
         (crc, bytes) = blocks::<4>(crc, bytes);
@@ -55,6 +70,10 @@ fn blocks<const N: usize>(mut crc: u16, mut bytes: &[u8]) -> (u16, &[u8]) {
 
 #[inline(always)]
 fn shift(crc: u16) -> u16 {
+    if IS_SMALL {
+        let half = |crc: u16| crc >> 4 ^ NIBBLES.get(usize::from(crc & 0xF)).unwrap_or(&0);
+        return half(half(crc));
+    }
     crc >> 8 ^ entry(0, crc.to_le_bytes()[0])
 }
 

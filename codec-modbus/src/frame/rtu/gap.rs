@@ -6,8 +6,8 @@
 use codec_core::Direction;
 
 use super::{
-    crc,
-    header::{both, claimed_len, is_sound, sound_len},
+    Frame, crc,
+    header::{both, claimed_len, fault, is_sound, sound_len},
     is_filler,
 };
 use crate::message::Function;
@@ -53,11 +53,13 @@ impl Gap<'_> {
 
     /// A frame whose header is not sound, such as one that asks for too many registers.
     fn frame_by_length(&self) -> Option<Piece> {
-        both(self.first).into_iter().find_map(|from| {
-            let len = claimed_len(self.bytes, from)?;
-            let believable = self.is_expected() || self.ends_at(len);
-            (believable && crc::of(self.bytes.get(..len)?) == 0).then_some(Piece::Frame(len, from))
-        })
+        let frames = both(self.first).into_iter().filter_map(|from| {
+            let frame = self.bytes.get(..claimed_len(self.bytes, from)?)?;
+            let believable = self.is_expected() || self.ends_at(frame.len());
+            (believable && crc::of(frame) == 0).then_some((frame, from))
+        });
+        let best = frames.min_by_key(|&(frame, from)| fault(Frame::of(frame).pdu, from).is_some());
+        best.map(|(frame, from)| Piece::Frame(frame.len(), from))
     }
 
     /// A frame of an unknown function, or one whose byte count is wrong.

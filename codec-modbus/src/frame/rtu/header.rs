@@ -68,13 +68,18 @@ pub(super) fn sound_len(bytes: &[u8], from: Direction) -> Option<usize> {
         (_, [8, high, ..]) => *high == 0,
         _ => true,
     };
-    let fault = || match from {
+    let unfinished = |kind| kind == ErrorKind::TooShort && pdu.len() < len;
+    (usual && fault(pdu, from).is_none_or(unfinished))
+        .then_some(len.wrapping_add(OVERHEAD).min(Frame::MAX_LEN))
+}
+
+/// What is wrong with a PDU, if anything.
+pub(super) fn fault(pdu: &[u8], from: Direction) -> Option<ErrorKind> {
+    let error = match from {
         Direction::Host => Request::decode(pdu).err(),
         Direction::Device => Reply::decode(pdu).err(),
     };
-    let unfinished = |kind| kind == ErrorKind::TooShort && pdu.len() < len;
-    (usual && fault().is_none_or(|error| unfinished(error.kind())))
-        .then_some(len.wrapping_add(OVERHEAD).min(Frame::MAX_LEN))
+    error.map(|error| error.kind())
 }
 
 /// Whether `bytes` start with a unit and a function that are sound in either direction.

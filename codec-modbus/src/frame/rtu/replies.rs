@@ -14,7 +14,8 @@ use crate::{
 pub struct Replies {
     unit: u8,
     function: u8,
-    byte_count: Option<u16>,
+    /// 0 unless the request settles it.
+    byte_count: u16,
     /// A diagnostic comes back as long as it went out.
     request_len: usize,
 }
@@ -23,7 +24,7 @@ impl Replies {
     #[inline]
     pub fn to(unit: Unit, request: &[u8]) -> Self {
         let function = *request.first().unwrap_or(&0);
-        let byte_count = reply_byte_count(request);
+        let byte_count = reply_byte_count(request).unwrap_or(0);
         Self { unit: unit.0, function, byte_count, request_len: request.len() }
     }
 
@@ -33,7 +34,7 @@ impl Replies {
         match *held {
             [unit, ..] if unit != self.unit => false,
             [_, function, ..] if function & 0x7F != self.function => false,
-            [_, 0..0x80, count, ..] if self.byte_count.is_some_and(|due| due != count.into()) => {
+            [_, 0..0x80, count, ..] if self.byte_count != 0 && self.byte_count != count.into() => {
                 false
             }
             [_, ref body @ ..] => length(body, Direction::Device) != Length::Unknown,

@@ -3,6 +3,8 @@
 //! An input's first byte chooses between traffic as it stands, traffic whose checksums are repaired
 //! (random bytes rarely pass one), and the target's own structured check.
 
+pub mod modbus;
+
 use std::{fs, path::Path};
 
 use arbitrary::{Result, Unstructured};

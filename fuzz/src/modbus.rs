@@ -43,10 +43,9 @@ fn host<T: Transport>(source: &mut Unstructured<'_>) -> Result<()> {
     let (mut host, mut now) = (Host::<T>::new(source.arbitrary()?), Instant::ZERO);
     while !source.is_empty() {
         let (unit, request): (Unit, Request<'_>) = source.arbitrary()?;
-        if host.start(unit, &request).is_ok() && drive(&mut host, &mut now, source)? {
-            if let Ok(reply) = host.reply().and_then(|answer| answer.decode()) {
-                assert_eq!(reply.function(), request.function());
-            }
+        let is_done = host.start(unit, &request).is_ok() && drive(&mut host, &mut now, source)?;
+        if let Ok(reply) = host.reply().and_then(|answer| answer.decode()) {
+            assert!(is_done && reply.function() == request.function());
         }
     }
     Ok(())

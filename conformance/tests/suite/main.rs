@@ -7,6 +7,8 @@ mod check;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]
+mod devicenet_profiles;
+#[cfg(feature = "cli")]
 mod devicenet_text;
 #[cfg(feature = "cli")]
 mod encode;
@@ -19,6 +21,7 @@ mod mks_text;
 #[cfg(feature = "cli")]
 mod modbus_text;
 mod properties;
+mod sim_devicenet;
 mod sim_g_series;
 mod sim_mf1;
 mod sim_modbus;

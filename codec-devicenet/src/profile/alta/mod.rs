@@ -144,7 +144,7 @@ catalogue! { pub ROWS {
 
     GAS_NUMBER: u16, Calibrate = gas(3), "gas-number", "the SEMI number of the table's gas; 0 is none";
     GAS_SENSOR: u16, Read = gas(4), "gas-sensor", "the sensor that the table is for, always 1";
-    GAS_SYMBOL: ShortString<'static>, Calibrate = gas(5).within(0, 31), "gas-symbol", "the symbol of the table's gas";
+    GAS_SYMBOL: ShortString<'static>, Calibrate = gas(5).within(0, 12), "gas-symbol", "the symbol of the table's gas";
     GAS_FULL_SCALE: Amount, Calibrate = gas(6).units(&[Unit::COUNTS, Unit::PERCENT, Unit::SCCM, Unit::SLM]), "gas-full-scale", "the flow that is 100 % with this table";
     GAS_SCALER: f32, Adjust = gas(7), "gas-scaler", "the correction for another gas or range";
     CALIBRATION_DATE: Date, Calibrate = gas(8), "calibration-date", "when the table was calibrated";

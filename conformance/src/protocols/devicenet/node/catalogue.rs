@@ -2,12 +2,16 @@
 
 use codec_core::Direction;
 use codec_devicenet::{
+    Error, ErrorKind,
     message::Status,
     profile::{Access, Format, Limits, Names, Profile, Row, common},
 };
 
 use super::{PROFILES, named};
 use crate::print::Table;
+
+/// A longer list goes into a table of its own, so that it does not widen every line.
+const WIDEST_VALUES: usize = 24;
 
 /// The tables of one device. Without one, those of both, and what is named for other makes.
 pub fn catalogue(device: Option<&str>) -> Vec<Table> {
@@ -33,6 +37,7 @@ fn tables(profile: &Profile) -> Vec<Table> {
     });
 
     let (mut attributes, mut services, mut assemblies) = (Vec::new(), Vec::new(), Vec::new());
+    let mut choices = Vec::new();
     for row in rows {
         let about =
             format!("{}{}", row.description(), if row.is_assumed() { " (assumed)" } else { "" });
@@ -55,7 +60,14 @@ fn tables(profile: &Profile) -> Vec<Table> {
                 let code = format!("0x{:02X}", service.0);
                 services.push([name, code, place, type_name(row), access, allowed(row), about]);
             }
-            _ => attributes.push([name, place, type_name(row), access, allowed(row), about]),
+            _ => {
+                let mut values = allowed(row);
+                if values.len() > WIDEST_VALUES {
+                    choices
+                        .push([name.clone(), std::mem::replace(&mut values, "see below".into())]);
+                }
+                attributes.push([name, place, type_name(row), access, values, about]);
+            }
         }
     }
     let mut tables = vec![
@@ -64,6 +76,7 @@ fn tables(profile: &Profile) -> Vec<Table> {
             ["Name", "Path", "Type", "Access", "Values", "Meaning"],
             attributes,
         ),
+        Table::new(format!("{make}: codes and units"), ["Attribute", "Values"], choices),
         Table::new(
             format!("{make}: services"),
             ["Name", "Code", "Path", "Data", "Access", "Values", "Meaning"],
@@ -127,6 +140,14 @@ fn type_name(row: &Row) -> String {
         _ => "STRUCT",
     };
     format!("{name}{}", if row.is_optional() { " or none" } else { "" })
+}
+
+/// Why a value cannot be written.
+pub fn objection(row: &Row, error: Error) -> String {
+    match error.kind() {
+        ErrorKind::Range => format!("out of range: {} takes {}", row.name(), allowed(row)),
+        _ => error.to_string(),
+    }
 }
 
 /// The values that it can have, with its unit.

@@ -15,7 +15,7 @@ use codec_devicenet::{
 use super::{
     super::{poll_frames, request_frames},
     PROFILES,
-    catalogue::allowed,
+    catalogue::{allowed, objection},
     named,
     parse::{poll_bytes, value_bytes},
 };
@@ -115,8 +115,7 @@ fn by_name(
     if row.analog().is_some() {
         check_unit(profile, Class(path.class), &settings)?;
     }
-    let limits = || format!("{name} takes {}", allowed(row));
-    row.check(&data, &settings).with_context(limits)?;
+    row.check(&data, &settings).map_err(|error| anyhow!(objection(row, error)))?;
     Ok(Request { service, path, data })
 }
 

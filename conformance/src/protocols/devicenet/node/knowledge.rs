@@ -4,7 +4,7 @@ use codec_core::Direction;
 use codec_devicenet::{
     Path, Request,
     cip::{Context, DataType, EPath, Number, Quantity, Unit, Value},
-    message::{Connection, Service},
+    message::Service,
     profile::{
         Assembly, Profile, Settings,
         alta::{self, Amount},
@@ -13,61 +13,12 @@ use codec_devicenet::{
     },
 };
 
-use super::PROFILES;
+use super::{
+    PROFILES,
+    fact::{ANALOG_CLASSES, Fact, analog},
+};
 
 pub const MKS: u16 = 36;
-
-/// One of the facts that give other traffic its meaning.
-#[derive(Clone, Copy, Debug)]
-enum Fact {
-    /// Vendor, device type or product code.
-    Identity(usize),
-    Serial,
-    Mac,
-    DataType(usize),
-    Unit(usize),
-    FullScale,
-    ActiveGas,
-    GasFullScale(usize),
-    GasScaler(usize),
-    FullScaleCounts(usize),
-    PollSize(Direction),
-    PollPath(Direction),
-    ProducedAssembly,
-}
-
-impl Fact {
-    fn at(path: Path) -> Option<Self> {
-        const POLL: u16 = Connection::POLL.0;
-        let (class, table) = (Class(path.class), usize::from(path.instance));
-        Some(match (class, path.instance, path.attribute?) {
-            (Class::IDENTITY, 1, id @ 1..=3) => Self::Identity(usize::from(id) - 1),
-            (Class::IDENTITY, 1, 6) => Self::Serial,
-            (Class::DEVICENET, 1, 1) => Self::Mac,
-            (Class::CONNECTION, POLL, 7) => Self::PollSize(Direction::Device),
-            (Class::CONNECTION, POLL, 8) => Self::PollSize(Direction::Host),
-            (Class::CONNECTION, POLL, 14) => Self::PollPath(Direction::Device),
-            (Class::CONNECTION, POLL, 16) => Self::PollPath(Direction::Host),
-            (Class::SENSOR, 1, 10) => Self::FullScale,
-            (Class::SENSOR, 1, 35) => Self::ActiveGas,
-            (Class::GAS_CALIBRATION, 1..=alta::GAS_TABLES, 6) => Self::GasFullScale(table),
-            (Class::GAS_CALIBRATION, 1..=alta::GAS_TABLES, 7) => Self::GasScaler(table),
-            (Class::CONTROLLER_CALIBRATION, 1..=alta::GAS_TABLES, 101) => {
-                Self::FullScaleCounts(table)
-            }
-            (Class::CONFIGURATION, 1, 1) => Self::ProducedAssembly,
-            (_, 1, 3) => Self::DataType(analog(class)?),
-            (_, 1, 4) => Self::Unit(analog(class)?),
-            _ => return None,
-        })
-    }
-}
-
-const ANALOG_CLASSES: [Class; 3] = [Class::SENSOR, Class::ACTUATOR, Class::CONTROLLER];
-
-fn analog(class: Class) -> Option<usize> {
-    ANALOG_CLASSES.iter().position(|&known| known == class)
-}
 
 /// What a DMA's Restore_Default puts back, as far as it is a fact.
 const DMA_DEFAULTS: [(Path, &[u8]); 3] = [
@@ -185,6 +136,13 @@ impl Knowledge {
 
     pub fn assembly(&self, from: Direction) -> Option<Assembly> {
         self.poll[from as usize].assembly
+    }
+
+    /// Where nothing was seen of this side: the factory's assembly, if it is the one that has `len`
+    /// bytes. No other assembly, and no fragment of one, has the length of either device's.
+    pub fn factory_assembly(&self, from: Direction, len: usize) -> Option<Assembly> {
+        let Side { instance: None, size: None, .. } = self.poll[from as usize] else { return None };
+        self.profile().factory_assembly(from).filter(|assembly| assembly.size() == len)
     }
 
     pub fn io_size(&self, from: Direction) -> Option<usize> {

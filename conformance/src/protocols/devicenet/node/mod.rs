@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod compose;
+mod fact;
 mod knowledge;
 mod parse;
 mod show;

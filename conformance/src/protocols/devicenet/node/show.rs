@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use codec_core::{Direction, gas::Gas};
 use codec_devicenet::{
-    Error, Request,
+    Error, ErrorKind, Request,
     cip::{CalendarDate, DataType, Date, EPath, Number, Quantity, ShortString, Unit, Value},
     profile::{
         Access, Assembly, Format, Member, Names, Row,
@@ -14,7 +14,10 @@ use codec_devicenet::{
     },
 };
 
-use super::knowledge::{Knowledge, MKS};
+use super::{
+    catalogue::objection,
+    knowledge::{Knowledge, MKS},
+};
 use crate::record::{Datum, Record};
 
 impl Knowledge {
@@ -47,7 +50,7 @@ impl Knowledge {
         if row.access() == Access::Read {
             self.object(record, format!("{} is read-only", row.name()));
         } else if let Err(error) = self.check(row, data) {
-            self.object(record, error.to_string());
+            self.object(record, objection(row, error));
         }
     }
 
@@ -79,7 +82,11 @@ impl Knowledge {
     }
 
     pub fn show_poll(&self, from: Direction, data: &[u8], record: &mut Record) {
-        let assembly = self.assembly(from);
+        let assembly = self.assembly(from).or_else(|| {
+            let assembly = self.factory_assembly(from, data.len())?;
+            record.note("assembly not seen; only the factory's has this length");
+            Some(assembly)
+        });
         match (assembly, data) {
             (Some(_), []) if from == Direction::Host => return record.note("the master is idle"),
             (Some(assembly), _) if self.io(assembly, data, record).is_ok() => return,
@@ -180,7 +187,12 @@ impl Knowledge {
             }
         }
         if let Err(error) = assembly.check(&io, &settings) {
-            record.warn(error.to_string());
+            record.warn(match error.kind() {
+                ErrorKind::Range => {
+                    "out of range: a setpoint is 0 to 100 %FS, an override 0 to 4".into()
+                }
+                _ => error.to_string(),
+            });
         }
         Ok(())
     }

@@ -112,3 +112,15 @@ fn every_code_flag_and_pressure_unit_is_expected_somewhere() {
         assert!(expected.contains(&*unit.to_string()), "{unit} lacks a vector");
     }
 }
+
+/// A poll is read as the factory's assembly by its length, which must therefore be its own.
+#[test]
+fn no_other_assembly_or_fragment_is_as_long_as_the_factorys() {
+    for (profile, _) in PROFILES {
+        for other in profile.assemblies() {
+            let factory = profile.factory_assembly(other.direction()).unwrap();
+            let frames = if other.size() > 8 { [8, other.size() - 6] } else { [other.size(); 2] };
+            assert!(other == factory || !frames.contains(&factory.size()), "{other:?}");
+        }
+    }
+}

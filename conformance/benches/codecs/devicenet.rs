@@ -19,7 +19,7 @@ fn sum(bytes: &[u8]) -> u64 {
 }
 
 /// The slave, the master and the XID of a whole explicit message, with its body.
-#[inline]
+#[inline(always)]
 fn envelope((id, data): (u16, &[u8])) -> Option<(u64, &[u8])> {
     let frame = Frame::decode(id, data).ok()?;
     let Payload::Explicit(Explicit { header, part: Part::Whole(body) }) = frame.payload else {

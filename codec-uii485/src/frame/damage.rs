@@ -21,31 +21,32 @@ pub(super) struct Found {
 
 /// The length of a packet that has its STX and service. All of `bytes`, if no one fault explains it.
 pub(super) fn behind_whole_header(bytes: &[u8]) -> usize {
+    let summed = summed_end(bytes);
     let end = match counted_end(bytes, HEADER_LEN).max(slipped_end(bytes)) {
         // The count may be wrong, and fit by chance.
         Some(end) => {
             let others = BODY_STARTS.into_iter().filter_map(|body| counted_end(bytes, body));
-            Some(others.chain(summed_end(bytes)).fold(end, usize::max))
+            choose(bytes, others.chain(summed).chain([end]))
         }
-        // So may a checksum, in a packet that is cut off. It counts if at most an answer follows.
-        None => summed_end(bytes).filter(|&end| {
-            let is_control = |&byte: &u8| Control::from_byte(byte).is_some();
-            bytes.get(end..).is_some_and(|rest| rest.iter().all(is_control))
-        }),
+        // So may a checksum, in a packet that is cut off.
+        None => summed.filter(|&end| is_boundary(bytes, end)),
     };
-    end.map_or(bytes.len(), |end| end.min(bytes.len()))
+    end.unwrap_or(bytes.len())
 }
 
 /// A packet that has only one of STX and service, if the rest looks like one.
 pub(super) fn behind_broken_header(bytes: &[u8]) -> Option<Found> {
-    // The manual's classes, and as many instances as the Calibration class can have.
+    // The manual's classes. Only ExtendedConfiguration has more instances than Calibration's 37.
     let has_path = |&body: &usize| {
-        matches!(bytes.get(body..), Some([1 | 3 | 0x64..=0x6A | 0xA0..=0xA3, 0..=37, ..]))
+        matches!(
+            bytes.get(body..),
+            Some([1 | 3 | 0x64..=0x6A | 0xA1..=0xA3, 0..=37, ..] | [0xA0, 0..=147, ..])
+        )
     };
     let counted = || BODY_STARTS.iter().filter_map(|body| Some((counted_end(bytes, *body)?, body)));
     let is_certain = counted().any(|(_, body)| has_path(body));
-    let len = match counted().map(|(end, _)| end).max() {
-        Some(end) => end.min(bytes.len()),
+    let len = match choose(bytes, counted().map(|(end, _)| end)) {
+        Some(end) => end,
         None => BODY_STARTS.iter().any(has_path).then_some(bytes.len())?,
     };
     Some(Found { len, is_certain })
@@ -55,6 +56,24 @@ pub(super) fn behind_broken_header(bytes: &[u8]) -> Option<Found> {
 pub(super) fn tail(bytes: &[u8]) -> usize {
     let mut pairs = bytes.get(..LONGEST_TAIL).unwrap_or(bytes).windows(TRAILER_LEN);
     pairs.rposition(|pair| matches!(pair, [PAD, _])).map_or(1, |pad| pad.wrapping_add(TRAILER_LEN))
+}
+
+/// The end to believe, if any fits. One that fits by chance may lie inside a second damaged packet,
+/// so where they differ, it is the farthest that is a boundary, or else all of `bytes`.
+fn choose(bytes: &[u8], ends: impl Iterator<Item = usize> + Clone) -> Option<usize> {
+    let mut ends = ends.map(|end| end.min(bytes.len()));
+    let boundary = ends.clone().filter(|&end| is_boundary(bytes, end)).max();
+    let first = ends.next()?;
+    // An end before an STX has taken a second packet's address.
+    let is_plain = ends.all(|end| end == first) && bytes.get(first) != Some(&STX);
+    Some(boundary.unwrap_or(if is_plain { first } else { bytes.len() }))
+}
+
+/// Whether only control bytes stand between `end` and the next packet.
+fn is_boundary(bytes: &[u8], end: usize) -> bool {
+    let rest = bytes.get(end..).unwrap_or_default();
+    let other = rest.iter().position(|&byte| Control::from_byte(byte).is_none());
+    other.is_none_or(|other| matches!(rest.get(other..), Some([_, STX, 0x80..=0x82, ..])))
 }
 
 /// The end that the byte before `body` gives as a count, if the pad is in its place.

@@ -63,6 +63,19 @@ fn answers_come_out_right_in_noise() {
 }
 
 #[test]
+fn a_damaged_packet_does_not_end_inside_a_second_one() {
+    // The count is 0x13 for 0x03, which puts a pad on the zero in the second packet's data.
+    let first = "21 02 80 13 68 01 B9 00 A7";
+    let second = "00 02 80 0D 64 01 A6 41 41 41 41 41 41 00 41 06 06 00 00";
+    check(&[("truncated", first), ACK, ("checksum", second), ACK, READ]);
+    // With no header to show where the second begins, no end is believed.
+    let both = format!("{first} 06 {} 06", second.replacen("02", "03", 1));
+    check(&[("checksum", &both), READ]);
+    // Each has lost a byte, so the first seems to end behind the second's address.
+    check(&[("checksum", "00 02 80 05 68 01 A6 06 02 00 00 02 05 68 01 A6 06 06 00 A2"), READ]);
+}
+
+#[test]
 fn a_damaged_packet_ends_where_it_really_does() {
     for damaged in [
         ("address", "06 02 80 05 68 01 B9 06 16 00 C5"),
@@ -76,6 +89,8 @@ fn a_damaged_packet_ends_where_it_really_does() {
         ("service", "00 02 06 80 05 68 01 B9 06 16 00 C5"),
         ("service", "21 02 06 03 66 25 01 00 06"),
         ("noise", "21 02 06 03 66 26 01 00 06"),
+        ("service", "21 02 06 03 A0 93 01 00 06"),
+        ("noise", "21 02 06 03 A0 94 01 00 06"),
         ("noise", "21 02 06 03 70 01 01 00 06"),
         ("count", "00 02 80 00 68 01 B9 06 16 00 C5"),
         ("count", "21 02 80 01 68 01 B9 00 A7"),

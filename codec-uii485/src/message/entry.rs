@@ -98,8 +98,17 @@ impl Entry {
         CATALOGUE.iter().find(|entry| is_it(entry.name) || is_it(entry.manual_name))
     }
 
-    /// The attributes at `path`. There are two where firmware versions differ, the newer first.
-    pub fn at(path: Path) -> impl Iterator<Item = &'static Self> + Clone {
+    /// The attribute at `path`, as the newest firmware has it.
+    pub fn at(path: Path) -> Option<&'static Self> {
+        Self::versions(path).next()
+    }
+
+    /// Like [`Entry::at`], but where firmware versions differ, the one whose format suits `data`.
+    pub fn for_data(path: Path, data: &[u8]) -> Option<&'static Self> {
+        Self::versions(path).find(|entry| entry.format.size() == data.len()).or(Self::at(path))
+    }
+
+    fn versions(path: Path) -> impl Iterator<Item = &'static Self> {
         CATALOGUE.iter().filter(move |entry| {
             Path { instance: path.instance, ..entry.path } == path
                 && entry.instances().contains(&path.instance)

@@ -92,7 +92,7 @@ impl<'a> Request<'a> {
     /// [`Request::write`] with its checks made at run time, from the catalogue.
     pub fn write_raw(path: Path, data: &'a [u8]) -> Result<Self, Error> {
         let request = Self::write_raw_protected(path, data)?;
-        let is_open = Entry::at(path).any(|entry| entry.access() == Access::Write);
+        let is_open = Entry::at(path).is_some_and(|entry| entry.access() == Access::Write);
         if is_open { Ok(request) } else { Err(ErrorKind::Protected.into()) }
     }
 
@@ -155,9 +155,7 @@ impl<'a> Request<'a> {
     ///
     /// Where firmware versions differ, it is the row that the data suits.
     pub fn check(&self) -> Result<&'static Entry, Error> {
-        let mut entries = Entry::at(self.path);
-        let suited = entries.clone().find(|entry| entry.format().size() == self.data().len());
-        let Some(entry) = suited.or_else(|| entries.next()) else {
+        let Some(entry) = Entry::for_data(self.path, self.data()) else {
             return Err(Error::new(ErrorKind::UnknownAttribute).with_found(number(self.path)));
         };
         match (self.service, entry.access()) {

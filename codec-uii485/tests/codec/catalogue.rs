@@ -82,11 +82,15 @@ fn a_row_is_found_by_either_name_or_by_its_path() {
     let flow = entry("normalizedflow");
     assert_eq!((flow.name(), flow.unit(), flow.access()), ("flow", "%FS", Access::Monitor));
     assert!(Entry::named("flo").is_none());
-    let names =
-        |instance| Entry::at(Path::new(0xA0, instance, 1)).map(Entry::name).collect::<Vec<_>>();
+    let names = |instance| Entry::at(Path::new(0xA0, instance, 1)).map(Entry::name);
     assert_eq!(
         [96, 97, 100, 101].map(names),
-        [&[][..], &["csr-identifier"], &["csr-identifier"], &[]]
+        [None, Some("csr-identifier"), Some("csr-identifier"), None]
+    );
+    let timeout = |data| Entry::for_data(Path::new(0x68, 1, 0xC0), data).unwrap().name();
+    assert_eq!(
+        [&[][..], &[20], &[0xD0, 7]].map(timeout),
+        ["recovery-timeout", "recovery-timeout-3-15", "recovery-timeout"]
     );
     assert_eq!(
         (entry("control-mode").choices(), flow.choices()),

@@ -27,6 +27,15 @@ fn a_conversation_reads_without_the_manual() {
 }
 
 #[test]
+fn a_damaged_nak_does_not_make_the_next_ack_a_success() {
+    let is_done = |noise: &str| {
+        let capture = format!("21 02 81 05 69 01 A4 00 80 00 16 06 {noise} 06");
+        gaswire("decode -p uii485 --input hex", capture).stdout.contains("write done")
+    };
+    assert_eq!(["17", "14", "00", "FF"].map(is_done), [false, false, true, true]);
+}
+
+#[test]
 fn words_give_the_bytes_of_the_manual() {
     for (words, bytes) in [
         ("set setpoint 99", "FF 02 81 05 69 01 A4 B8 BE 00 0C"),
@@ -37,6 +46,7 @@ fn words_give_the_bytes_of_the_manual() {
         ("set pet-name A b", "FF 02 81 06 64 01 A6 41 20 62 00 57"),
         ("set user-cal-zero-offset 2 -0.05", "FF 02 81 05 66 02 07 FE FF 00 F4"),
         ("clear reset,init", "FF 02 81 07 65 01 A0 01 00 01 00 00 92"),
+        ("clear reset bit-5", "FF 02 81 07 65 01 A0 21 00 00 00 00 B1"),
         ("--allow-calibration set gas-identifier 2 Ar", "FF 02 81 05 66 02 01 41 72 00 A4"),
         ("purge", "FF 02 81 05 69 01 A4 29 DC 00 9B"),
     ] {
@@ -62,6 +72,8 @@ fn what_could_do_harm_is_refused_with_its_cause() {
         ("write 0x70 1 1 00", "--allow-calibration"),
         ("get gas-identifier", "1 to 37"),
         ("set auto-zero-delay 1.5", "whole number"),
+        ("set soft-start-rate 1", "1 does not fit its UFract16"),
+        ("clear bit-32", "give a number"),
         ("monitor setpoint", "does not offer"),
     ] {
         let message = encode(words).unwrap_err();

@@ -85,7 +85,7 @@ fn write<'a>(words: &Words<'_>, path: Path, data: &'a [u8]) -> Result<Request<'a
         true => Request::write_raw_protected(path, data),
         false => Request::write_raw(path, data),
     };
-    request.map_err(|error| match (error.kind(), Entry::at(path).next()) {
+    request.map_err(|error| match (error.kind(), Entry::at(path)) {
         (ErrorKind::Protected, _) => anyhow!("{error}; give --allow-calibration to write it"),
         (ErrorKind::Access, _) => anyhow!("it is read-only"),
         (ErrorKind::Purge, _) => anyhow!("a setpoint is from 0 to 120 %FS. {PURGE}"),
@@ -110,7 +110,13 @@ fn value(entry: &Entry, words: &[&str]) -> Result<Vec<u8>> {
         _ => Value::Number(number(entry, &text)?),
     };
     let mut data = zeros;
-    let len = entry.encode(value, &mut data).map_err(|error| anyhow!(explain(entry, error)))?;
+    let len = entry.encode(value, &mut data).map_err(|error| match entry.range() {
+        // The codec's error would give the count on the wire, which nobody typed.
+        None if error.kind() == ErrorKind::Range => {
+            anyhow!("{text} does not fit its {}", entry.format())
+        }
+        _ => anyhow!(explain(entry, error)),
+    })?;
     data.truncate(len);
     Ok(data)
 }
@@ -135,7 +141,7 @@ fn choice(entry: &Entry, word: &str) -> Result<u8> {
     found.map(|choice| choice.0).ok_or_else(|| anyhow!("give one of {}", names.join(", ")))
 }
 
-/// Flags by name or number, or `all` or `none`.
+/// Flags by name, as `bit-N` or as a number, or `all` or `none`.
 fn bits<F>(known: &[(F, &str)], mask: fn(&F) -> u32, words: &[&str]) -> Result<u32> {
     let names: Vec<_> = known.iter().map(|flag| flag.1).collect();
     let hint = || anyhow!("give a number, all, none, or some of {}", names.join(", "));
@@ -146,7 +152,11 @@ fn bits<F>(known: &[(F, &str)], mask: fn(&F) -> u32, words: &[&str]) -> Result<u
         let more = match chosen.next() {
             Some(first) => chosen.fold(mask(&first.0), |bits, flag| bits | mask(&flag.0)),
             None if word == "none" => 0,
-            None => Words::integer(word).map_err(|_| hint())?,
+            None => match word.strip_prefix("bit-") {
+                Some(bit) => bit.parse().ok().and_then(|bit| 1_u32.checked_shl(bit)),
+                None => Words::integer(word).ok(),
+            }
+            .ok_or_else(hint)?,
         };
         Ok(bits | more)
     })

@@ -66,7 +66,13 @@ impl Meaning for Line {
 
     fn interrupt(&mut self, record: &mut Record) {
         // Noise comes a byte at a time. Anything longer was, or may have been, a packet.
-        if record.kind != Kind::Skipped || record.data().len() > 1 {
+        let is_noise = record.kind == Kind::Skipped && record.data().len() == 1;
+        // Where a write's verdict is due, noise may be a damaged NAK, and the next ACK the host's.
+        let may_be_verdict = !matches!(record.data(), [0x00 | 0xFF])
+            && self.turn.is_some_and(|turn| {
+                (turn.service, turn.stage) == (Service::Write, Stage::Acknowledged)
+            });
+        if !is_noise || may_be_verdict {
             (self.turn, self.sent) = (None, None);
         }
     }

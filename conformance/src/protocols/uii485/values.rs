@@ -10,7 +10,7 @@ use crate::record::{Datum, Record};
 
 /// The attribute's name, or its numbers.
 pub fn label(path: Path) -> String {
-    match (Entry::at(path).next(), Class(path.class).name()) {
+    match (Entry::at(path), Class(path.class).name()) {
         (Some(entry), _) if has_instances(entry) => format!("{} {}", entry.name(), path.instance),
         (Some(entry), _) => entry.name().into(),
         (None, class) => {
@@ -27,9 +27,7 @@ pub fn has_instances(entry: &Entry) -> bool {
 /// Adds the packet's values, and returns what the summary must say beside them.
 pub fn show(packet: &Packet<'_>, record: &mut Record) -> String {
     let (path, data) = (packet.path, packet.data);
-    let mut entries = Entry::at(path);
-    let suited = entries.clone().find(|entry| entry.format().size() == data.len());
-    let entry = suited.or_else(|| entries.next());
+    let entry = Entry::for_data(path, data);
     let is_reply = packet.address.get() == 0;
     match entry.map(|entry| add_values(entry, packet, record)) {
         Some(Err(error)) if is_reply => record.warn(error.to_string()),
@@ -47,7 +45,7 @@ pub fn show(packet: &Packet<'_>, record: &mut Record) -> String {
 
 /// Remarks on a request that a device would refuse, or that a person should notice.
 pub fn judge(request: &Request<'_>, record: &mut Record) {
-    let entry = Entry::at(request.path()).next();
+    let entry = Entry::at(request.path());
     match (request.check(), entry) {
         (Ok(_), _) if request.is_purge() => record.note("purge: the valve opens fully"),
         (Ok(entry), _) if entry.name() == "exceptions" && request.service() == Service::Write => {

@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 use codec_mks_ascii::g_series::{
     Address, NakCode, Request,
     frame::{self, Action, Checksum, Frame, Status},
-    message::{Entry, Function},
+    message::{Entry, Function, Value},
 };
 
 use super::{envelope, line::objection};
@@ -57,10 +57,14 @@ pub fn words(words: &Words<'_>) -> Result<Vec<Traffic>> {
     let entry = Entry::by_function(function);
     let keyword =
         entry.and_then(|entry| entry.words().iter().find(|word| Words::names(&data, word)));
-    let data = match (keyword, data.parse::<u8>()) {
+    // A number goes out in the manual's form: `.5` as `0.5`, and a count of `50.0` as `50`.
+    let data = match (keyword, entry.map(|entry| entry.value(data.as_bytes()))) {
         (Some(word), _) => word.to_string(),
-        (None, Ok(address)) if function == Function::ADDRESS => format!("{address:03}"),
-        _ => data,
+        (None, Some(Ok(Value::Number(number)))) => {
+            let width = if function == Function::ADDRESS { 3 } else { 0 };
+            format!("{:0>width$}", number.to_string())
+        }
+        _ => data.clone(),
     };
     let request = Request::from_text(function, action, data.as_bytes())
         .map_err(|error| entry.map_or(error.into(), |entry| anyhow!(objection(entry, error))))?;

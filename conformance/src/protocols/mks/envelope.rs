@@ -9,7 +9,7 @@ use codec_mks_ascii::g_series::{
 
 use crate::{
     dissect::Words,
-    record::{Datum, Fields, Kind, Record},
+    record::{Datum, Fields, Record},
 };
 
 /// The decoder's codes less those in `never`. In a stream, what does not start with `@` is noise.
@@ -63,11 +63,6 @@ pub fn apply_starts(fields: &Fields, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
         bytes.splice(..written, vec![b'@'; starts]);
     }
     Ok(bytes)
-}
-
-/// Whether what is not a frame may be the remains of one, so that the next reply may be another's.
-pub fn hides_a_frame(record: &Record) -> bool {
-    record.kind != Kind::Skipped || record.data().contains(&b';')
 }
 
 pub fn action_of(fields: &Fields) -> Result<Action> {

@@ -6,7 +6,7 @@ use codec_mks_ascii::gauge::{
     frame::{Action, Deframer, Frame, Framing, Reply, Request, Status, Tolerances},
 };
 
-use super::envelope;
+use super::{envelope, turns::Turns};
 use crate::{
     dissect::{Meaning, Medium, Protocol, Stream, Words, encoded},
     print::Table,
@@ -39,13 +39,16 @@ pub static GAUGE: Protocol = Protocol {
 #[derive(Default)]
 struct Line {
     /// Who was asked, and for what.
-    asked: Option<(Address, String)>,
+    turns: Turns<(Address, String)>,
 }
 
 impl Meaning for Line {
     type Framing = Framing;
 
     fn describe(&mut self, (frame, used): (Frame<'_>, Tolerances), record: &mut Record) {
+        if self.turns.skip_echo(record) {
+            return;
+        }
         record.from = Some(frame.direction());
         used.names().for_each(|name| record.tolerate(name));
         match frame {
@@ -57,7 +60,7 @@ impl Meaning for Line {
     }
 
     fn interrupt(&mut self, record: &mut Record) {
-        self.asked.take_if(|_| envelope::hides_a_frame(record));
+        self.turns.interrupt(record);
     }
 }
 
@@ -69,33 +72,31 @@ impl Line {
         let verb = envelope::verb(address, action);
         if action == Action::Set && !data.is_empty() {
             record.summary = verb.into();
-            record.value(name.clone(), datum(data), "");
+            record.value(name.clone(), datum(&name, data), "");
         } else {
             record.summary = format!("{verb} {name}").into();
         }
-        self.asked = envelope::is_answered(record, address, action).then_some((address, name));
+        let asked = envelope::is_answered(record, address, action).then_some((address, name));
+        self.turns.ask(record, asked);
     }
 
     fn reply(&mut self, &Reply { address, status }: &Reply<'_>, record: &mut Record) {
         record.frame.set("address", address.get());
         record.node = Some(address.get().into());
-        let name = match self.asked.take() {
+        let name = match self.turns.answer(record) {
             Some((asked, name)) if asked == address || asked == Address::ANY => name,
             Some((asked, _)) => {
                 record.warn(format!("gauge {asked} was asked"));
                 "value".into()
             }
-            None => {
-                record.note("its request is not known");
-                "value".into()
-            }
+            None => "value".into(),
         };
         match status {
             Status::Ack(data) => {
                 record.frame.set("status", "ACK").set("data", Datum::latin1(data));
                 match data {
                     [] => record.summary = "done".into(),
-                    _ => record.value(name, datum(data), ""),
+                    _ => record.value(name.clone(), datum(&name, data), ""),
                 }
             }
             Status::Nak(code) => {
@@ -110,11 +111,12 @@ impl Line {
     }
 }
 
-/// Digits that start with a zero, such as a serial number's, stay text: a JSON number would lose it.
-fn datum(data: &[u8]) -> Datum {
+/// A serial number or a user tag stays text, or `12E4` would be 120000. So do digits that start with
+/// a zero, which a JSON number would lose.
+fn datum(name: &str, data: &[u8]) -> Datum {
     let is_padded = matches!(data, [b'0', _, ..]) && data.iter().all(u8::is_ascii_digit);
     match Value::parse(&String::from_utf8_lossy(data)) {
-        Value::Number(number) if !is_padded => number.into(),
+        Value::Number(number) if !is_padded && !matches!(name, "sn" | "ut") => number.into(),
         _ => Datum::latin1(data),
     }
 }

@@ -10,7 +10,7 @@ use codec_mks_ascii::g_series::{
     message::{Access, Entry, FlowUnit, Function, GasKey, StatusFlags, Value},
 };
 
-use super::{catalogue::allowed_values, envelope};
+use super::{catalogue::allowed_values, envelope, turns::Turns};
 use crate::{
     dissect::Meaning,
     record::{Datum, Record},
@@ -18,8 +18,7 @@ use crate::{
 
 #[derive(Default)]
 pub struct Line {
-    /// The request whose reply is due.
-    asked: Option<Asked>,
+    turns: Turns<Asked>,
     /// The active gas's unit, where a device has told it.
     units: HashMap<Address, FlowUnit>,
 }
@@ -36,6 +35,9 @@ impl Meaning for Line {
     type Framing = Framing;
 
     fn describe(&mut self, (frame, used): (Frame<'_>, Tolerances), record: &mut Record) {
+        if self.turns.skip_echo(record) {
+            return;
+        }
         record.from = Some(frame.direction());
         used.names().for_each(|name| record.tolerate(name));
         let checksum = match frame {
@@ -57,12 +59,9 @@ impl Meaning for Line {
     }
 
     fn interrupt(&mut self, record: &mut Record) {
-        if envelope::hides_a_frame(record) {
-            self.asked = None;
-            // Unless it was a reply, it may have chosen another gas.
-            if !record.data().starts_with(b"@@@000") {
-                self.units.clear();
-            }
+        // Unless it was a reply, it may have chosen another gas.
+        if self.turns.interrupt(record) && !record.data().starts_with(b"@@@000") {
+            self.units.clear();
         }
     }
 }
@@ -72,12 +71,9 @@ impl Line {
         let frame::Request { address, action, data, checksum, .. } = *frame;
         envelope::describe_request(record, address, frame.function, action, data);
         let Ok(function) = Function::new(frame.function) else { return };
-        self.asked = envelope::is_answered(record, address, action).then_some(Asked {
-            address,
-            function,
-            action,
-            checksum,
-        });
+        let asked = Asked { address, function, action, checksum };
+        let asked = envelope::is_answered(record, address, action).then_some(asked);
+        self.turns.ask(record, asked);
         match (function, action) {
             (Function::GAS, Action::Set) if address < Address::ANY => {
                 self.units.retain(|&known, _| known != address && known != Address::ANY);
@@ -119,7 +115,7 @@ impl Line {
     }
 
     fn reply(&mut self, frame: &frame::Reply<'_>, record: &mut Record) {
-        let asked = self.asked.take();
+        let asked = self.turns.answer(record);
         record.frame.set("address", 0);
         record.node = asked.map(|asked| asked.address.get().into());
         if asked.is_some_and(|asked| asked.checksum == Checksum::Valid)
@@ -142,9 +138,7 @@ impl Line {
             [] => "done".into(),
             _ => format!("answer {:?}", String::from_utf8_lossy(data)).into(),
         };
-        let Some(Asked { address, function, action, .. }) = asked else {
-            return record.note("its request is not known");
-        };
+        let Some(Asked { address, function, action, .. }) = asked else { return };
         let Some(entry) = Entry::by_function(function) else { return };
         if action == Action::Set && data.is_empty() {
             return;
@@ -158,8 +152,9 @@ impl Line {
             Err(_) => {}
         }
         match Reply::from_text(function, data).map(|reply| reply.value(FLOW_UNIT)) {
-            Ok(Ok(unit)) => _ = self.units.insert(address, unit),
-            Ok(Err(_)) => {}
+            // A late reply would give this device another's unit.
+            Ok(Ok(unit)) if !self.turns.was_overdue() => _ = self.units.insert(address, unit),
+            Ok(_) => {}
             Err(error) => record.warn(objection(entry, error)),
         }
     }
@@ -184,12 +179,10 @@ impl Line {
                 record.value(name, number, unit.unwrap_or_default());
             }
             (_, Value::Text(text)) => record.value(name, text.to_owned(), ""),
-            (_, Value::Status(flags)) => {
-                let letters = data.split(|&byte| byte == b',').map(Datum::latin1);
-                record.value(name, letters.collect::<Datum>(), "");
-                let unknown = flags.unknown() != StatusFlags::NONE;
-                let unknown = unknown.then_some("a flag that the manual does not have");
-                record.note(flags.meanings().chain(unknown).collect::<Vec<_>>().join(", "));
+            (_, Value::Status(_)) => {
+                let flags = data.split(|&byte| byte == b',');
+                record.value(name, flags.clone().map(Datum::latin1).collect::<Datum>(), "");
+                record.note(flags.map(meaning_of_flag).collect::<Vec<_>>().join(", "));
             }
             (_, Value::Gas(gas)) => {
                 record.value("gas", gas.symbol.to_owned(), "");
@@ -215,6 +208,11 @@ fn show_symbol(symbol: &str, record: &mut Record) {
     } else if let Some(gas) = recased() {
         record.warn(format!("case matters: a device knows {}", gas.symbol()));
     }
+}
+
+fn meaning_of_flag(letters: &[u8]) -> &'static str {
+    let row = StatusFlags::KNOWN.iter().find(|row| row.1.as_bytes() == letters);
+    row.and_then(|row| row.0.meanings().next()).unwrap_or("a flag that the manual does not have")
 }
 
 fn unit_name(unit: FlowUnit) -> &'static str {

@@ -7,6 +7,7 @@ mod gauge;
 mod line;
 #[cfg(test)]
 mod tests;
+mod turns;
 
 use codec_mks_ascii::g_series::{
     ErrorKind,

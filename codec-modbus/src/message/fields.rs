@@ -124,9 +124,9 @@ pub(super) fn check_function(code: u8) -> Result<Function, Error> {
 
 /// A function and two words, which is how most PDUs start.
 #[inline(always)]
-pub(super) fn head(function: Function, first: u16, second: u16) -> [u8; 5] {
+pub(super) fn write_head(writer: &mut Writer<'_>, function: Function, first: u16, second: u16) {
     let ([a, b], [c, d]) = (first.to_be_bytes(), second.to_be_bytes());
-    [function.0, a, b, c, d]
+    writer.byte(function.0).byte(a).byte(b).byte(c).byte(d);
 }
 
 pub(super) fn write_words(writer: &mut Writer<'_>, words: &[u16]) {

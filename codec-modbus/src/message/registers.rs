@@ -125,13 +125,11 @@ impl<'a> Registers<'a> {
     /// Each register, in the order of their addresses.
     #[inline]
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = u16> + Clone + use<'a> {
-        let (bytes, words, own, len): (&[u8], &[u16], _, _) = match self.0 {
-            Source::Wire(bytes) => (bytes, &[], [0; 3], 0),
-            Source::Words(words) => (&[], words, [0; 3], 0),
-            Source::Own(own, len) => (&[], &[], own, len),
-        };
-        let own = (0..len).map(move |index| *own.get(usize::from(index)).unwrap_or(&0));
-        bytes.chunks_exact(2).map(word).chain(words.iter().copied()).chain(own)
+        // The bytes of a frame get a loop of their own, which the compiler can vectorize.
+        let (bytes, others) =
+            if let Source::Wire(bytes) = self.0 { (bytes, 0) } else { (&[][..], self.len()) };
+        let registers = *self;
+        bytes.chunks_exact(2).map(word).chain((0..others).filter_map(move |at| registers.get(at)))
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use super::{
     MAX_READ_BITS, MAX_READ_REGISTERS, MAX_WRITE_BITS, MAX_WRITE_REGISTERS, ReadCode, Registers,
     fields::{
         all, check_function, check_span, checked, coil, coil_word, count, diagnostic, exactly,
-        head, read_code, span, write_checked, write_words,
+        read_code, span, write_checked, write_head, write_words,
     },
     reply_byte_count,
 };
@@ -236,19 +236,19 @@ impl Encode for Request<'_> {
             Self::WriteRegister { address, value } => (address, value),
             Self::WriteCoils { address, bits } => {
                 let quantity = check_span(address, bits.len(), MAX_WRITE_BITS)?;
-                writer.bytes(&head(function, address, quantity));
+                write_head(writer, function, address, quantity);
                 bits.write(writer.byte(count(bits.byte_len())));
                 return Ok(());
             }
             Self::WriteRegisters { address, registers } => {
                 let quantity = check_span(address, registers.len(), MAX_WRITE_REGISTERS)?;
-                writer.bytes(&head(function, address, quantity));
+                write_head(writer, function, address, quantity);
                 registers.write(writer.byte(count(registers.byte_len())));
                 return Ok(());
             }
             _ => return self.write_rare(writer),
         };
-        writer.bytes(&head(function, address, second));
+        write_head(writer, function, address, second);
         Ok(())
     }
 }

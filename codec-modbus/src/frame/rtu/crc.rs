@@ -27,17 +27,20 @@ const INITIAL: u16 = CRC_16_MODBUS.init;
 #[cfg_attr(not(target_os = "none"), inline(always))]
 pub(super) fn of(mut bytes: &[u8]) -> u16 {
     let mut crc = INITIAL;
-    if IS_SMALL {
-        return bytes.iter().fold(crc, |crc, &byte| shift(crc ^ u16::from(byte)));
-    }
     if cfg!(feature = "large-crc-table") {
         (crc, bytes) = blocks::<16>(crc, bytes);
         (crc, bytes) = blocks::<4>(crc, bytes);
     }
-    while let Some((pair, rest)) = bytes.split_first_chunk() {
-        (crc, bytes) = (shift(shift(crc ^ u16::from_le_bytes(*pair))), rest);
+    while let (false, Some((eight, rest))) = (IS_SMALL, bytes.split_first_chunk()) {
+        // The bytes wait above the CRC, and each shift brings the next one down.
+        let mut wide = u64::from(crc) ^ u64::from_le_bytes(*eight);
+        for _ in 0..8 {
+            wide = wide >> 8 ^ u64::from(entry(0, wide.to_le_bytes()[0]));
+        }
+        let [low, high, ..] = wide.to_le_bytes();
+        (crc, bytes) = (u16::from_le_bytes([low, high]), rest);
     }
-    bytes.first().map_or(crc, |&byte| shift(crc ^ u16::from(byte)))
+    bytes.iter().fold(crc, |crc, &byte| shift(crc ^ u16::from(byte)))
 }
 
 /// Where a frame at the front of `bytes` could end, going by its CRC alone.
@@ -58,10 +61,10 @@ pub(super) fn ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
 #[inline(always)]
 fn blocks<const N: usize>(mut crc: u16, mut bytes: &[u8]) -> (u16, &[u8]) {
     while let Some((block, rest)) = bytes.split_first_chunk::<N>() {
-        let carried = crc.to_le_bytes();
-        crc = 0;
-        for (at, (byte, slice)) in block.iter().zip((0..N).rev()).enumerate().rev() {
-            crc ^= entry(slice, byte ^ carried.get(at).unwrap_or(&0));
+        let carried = core::mem::take(&mut crc).to_le_bytes();
+        for slice in 0..N {
+            let at = N.wrapping_sub(1).wrapping_sub(slice);
+            crc ^= entry(slice, block.get(at).unwrap_or(&0) ^ carried.get(at).unwrap_or(&0));
         }
         bytes = rest;
     }

@@ -104,7 +104,14 @@ fn words_encode_to_the_bytes_of_the_manual_or_are_refused() {
     assert_eq!(text("mf1-setup set valve valve-override purge"), "$ Valve 1 ValveOverride 2\r");
     assert_eq!(text("mf1-setup run meter reset-totalizer"), "$ Meter 1\r* ResetTotalizer\r");
     let hex = |arguments: &str| gaswire(&format!("encode -p {arguments}"), "").stdout;
-    assert_eq!(hex("mf1-profibus set setpoint 50"), "3C 01 00 07 A1 20\n");
+    assert_eq!(hex("mf1-profibus set setpoint 50 valve normal"), "3C 00 00 07 A1 20\n");
+    assert_eq!(hex("mf1-profibus set valve close"), "3C 01 00 00 00 00\n");
+    assert_eq!(hex("mf1-profinet --device setpoint set setpoint 50"), "00 07 A1 20\n");
+    let small = "small-setup user-span 100 user-zero 0 high-trip-point 0.0002 low-trip-point 0";
+    assert_eq!(
+        hex(&format!("mf1-profibus --allow-calibration {small}")),
+        "10 00 04 00 0F 42 40 00 00 00 00 00 00 00 02 00 00 00 00\n"
+    );
     assert_eq!(hex("mf1-profinet --device control set valve purge switches wink"), "3C 42\n");
     assert!(
         hex("mf1-profibus full-setup low-trip-point 0.0001")
@@ -120,7 +127,15 @@ fn words_encode_to_the_bytes_of_the_manual_or_are_refused() {
         ("mf1-setup set Identity UserTag a#b", "'#'"),
         ("mf1-ethercat set setpoint 0.00001", "places"),
         ("mf1-profinet set", "what to set"),
-        ("mf1-profinet set report full", "out of range"),
+        ("mf1-profinet set valve close report full", "out of range"),
+        ("mf1-profibus set setpoint 50", "commands the valve"),
+        ("mf1-ethercat set switches wink", "commands the valve"),
+        ("mf1-profinet set valve normal", "holds a setpoint"),
+        ("mf1-profinet set valve close valve purge", "twice"),
+        ("mf1-profinet --device control set switches wink", "commands the valve"),
+        ("mf1-profinet --device control set valve normal setpoint 50", "no setpoint"),
+        ("mf1-profinet --device setpoint set valve close", "only the setpoint"),
+        ("mf1-profibus --allow-calibration small-setup user-span 101", "all four"),
         ("mf1-profibus full-setup user-zero 1", "--allow-calibration"),
         ("mf1-profibus --allow-calibration load-table 1 4 Ar 0 0 0 1", "rise"),
     ] {

@@ -1,7 +1,7 @@
 //! What the three fieldbuses share: one payload a record, whose `frame` is its structure's fields.
 
 use anyhow::{Context, Result, bail, ensure};
-use codec_mf1::{Command, Error, ErrorKind};
+use codec_mf1::{Command, Error, ErrorKind, ValveOverride};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::image::assign;
@@ -65,13 +65,32 @@ pub fn body<T: DeserializeOwned>(frame: &Fields) -> Result<T> {
     serde_json::from_value(serde_json::to_value(frame)?).context("in `frame`")
 }
 
-/// `set NAME VALUE...`, over the device's defaults.
-pub fn command(words: &Words<'_>) -> Result<Command> {
+/// `set NAME VALUE...` over the device's defaults, and the names that were given.
+pub fn settings(words: &Words<'_>) -> Result<(Command, Vec<&'static str>)> {
     let ["set", ref pairs @ ..] = words.words[..] else {
         bail!("cyclic data is `set NAME VALUE...`")
     };
     ensure!(!pairs.is_empty(), "say what to set");
     let mut command = Command::default();
-    assign(&mut command, pairs)?;
+    let named = assign(&mut command, pairs)?;
+    Ok((command, named))
+}
+
+pub fn ensure_valve(named: &[&str]) -> Result<()> {
+    ensure!(
+        named.contains(&"valve"),
+        "this data always commands the valve: add `valve normal`, `valve close` or `valve purge`"
+    );
+    Ok(())
+}
+
+/// All of the cyclic data. No default may decide what flows.
+pub fn command(words: &Words<'_>) -> Result<Command> {
+    let (command, named) = settings(words)?;
+    ensure_valve(&named)?;
+    ensure!(
+        named.contains(&"setpoint") || command.control.valve() != Some(ValveOverride::Normal),
+        "this data always holds a setpoint, which `valve normal` follows: add `setpoint VALUE`"
+    );
     Ok(command)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::BitOr;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use codec_mf1::{
     Command, Control, Decimal, Fixed, GasTable, Part, Report, Status, Switches, ValveOverride,
 };
@@ -92,10 +92,14 @@ pub fn flags<F: Copy + Default + BitOr<Output = F>>(
 }
 
 /// Applies `NAME VALUE` pairs, with the names and values that [`show`] gives, to `command`.
-pub fn assign(command: &mut Command, pairs: &[&str]) -> Result<()> {
+/// Returns the names.
+pub fn assign(command: &mut Command, pairs: &[&str]) -> Result<Vec<&'static str>> {
     const NAMES: &[&str] = &["setpoint", "valve", "gas-table", "report", "switches"];
+    let mut named = Vec::new();
     for pair in pairs.chunks(2) {
         let name = choice(pair[0], NAMES, |name| name)?;
+        ensure!(!named.contains(&name), "{name} is given twice");
+        named.push(name);
         let Some(&value) = pair.get(1) else { bail!("{name} needs a value") };
         let control = command.control;
         command.control = match name {
@@ -109,7 +113,7 @@ pub fn assign(command: &mut Command, pairs: &[&str]) -> Result<()> {
             }
         };
     }
-    Ok(())
+    Ok(named)
 }
 
 /// The bits of the control and the status word.
@@ -120,7 +124,10 @@ pub fn tables() -> [Table; 2] {
             "0-1".into(),
             format!("valve: {}", ValveOverride::ALL.map(ValveOverride::name).join(", ")),
         ],
-        ["3-5".into(), format!("report: {}", Report::ALL.map(Report::name).join(", "))],
+        [
+            "3-5".into(),
+            format!("report, on PROFIBUS only: {}", Report::ALL.map(Report::name).join(", ")),
+        ],
         ["10-13".into(), "gas-table: 0 to 14, or 15 for the default".into()],
     ];
     control.extend(

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use codec_mf1::{
     Control, Direction, Error, Fixed, Part, Status,
     profinet::{Module, Payload},
@@ -13,7 +13,7 @@ use super::{
     image::{self, show},
 };
 use crate::{
-    dissect::{Device, Dissector, Medium, Protocol, encoded},
+    dissect::{Device, Dissector, Medium, Protocol, Words, encoded},
     print::Table,
     record::Record,
     suite::Traffic,
@@ -37,16 +37,7 @@ pub static PROFINET: Protocol = Protocol {
     error_codes: || vec!["length"],
     dissector,
     encode,
-    compose: |words| {
-        let command = fieldbus::command(words)?;
-        let payload = match words.device.and_then(module_named) {
-            None => Payload::Command(command),
-            Some(Module::CONTROL) => Payload::Module(Part::Control(command.control)),
-            Some(Module::SETPOINT) => Payload::Module(Part::Setpoint(command.setpoint)),
-            Some(module) => bail!("only the device sends slot {module}"),
-        };
-        Ok(vec![Traffic::from_host(encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?)])
-    },
+    compose,
     examples: fieldbus::EXAMPLES,
     catalogue,
 };
@@ -127,6 +118,24 @@ fn encode(record: &Record) -> Result<Vec<u8>> {
         other => bail!("`structure` must be input, output or module, not {other}"),
     };
     encoded(Payload::MAX_LEN, |buffer| payload.encode_unchecked(buffer))
+}
+
+fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+    let (command, named) = fieldbus::settings(words)?;
+    let payload = match words.device.and_then(module_named) {
+        None => Payload::Command(fieldbus::command(words)?),
+        Some(Module::CONTROL) => {
+            ensure!(!named.contains(&"setpoint"), "the control module has no setpoint");
+            fieldbus::ensure_valve(&named)?;
+            Payload::Module(Part::Control(command.control))
+        }
+        Some(Module::SETPOINT) => {
+            ensure!(named == ["setpoint"], "the setpoint module holds only the setpoint");
+            Payload::Module(Part::Setpoint(command.setpoint))
+        }
+        Some(module) => bail!("only the device sends slot {module}"),
+    };
+    Ok(vec![Traffic::from_host(encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?)])
 }
 
 fn catalogue(_: Option<&str>) -> Vec<Table> {

@@ -20,8 +20,18 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
     let (payload, calibrates) = match words.words[..] {
         ["small-setup", ref pairs @ ..] => {
             let mut small = setup(pairs, 4)?.small;
-            small.flags.0 &= MODES.iter().fold(0, |mask, mode| mask | mode.0.0);
-            (Payload::SmallSetup(small), !small.flags.contains(SetupFlags::FROM_ROM))
+            let applies = !small.flags.contains(SetupFlags::FROM_ROM);
+            let all = SetupFlags::SET_USER_SPAN
+                | SetupFlags::SET_USER_ZERO
+                | SetupFlags::SET_HIGH_TRIP_POINT
+                | SetupFlags::SET_LOW_TRIP_POINT;
+            ensure!(
+                !applies || small.flags.contains(all),
+                "a small setup overwrites user-span, user-zero, high-trip-point and \
+                 low-trip-point: give all four, or use full-setup"
+            );
+            small.flags = small.flags.without(all);
+            (Payload::SmallSetup(small), applies)
         }
         ["full-setup", ref pairs @ ..] => {
             let full = setup(pairs, usize::MAX)?;

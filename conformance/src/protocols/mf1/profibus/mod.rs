@@ -36,7 +36,7 @@ pub static PROFIBUS: Protocol = Protocol {
         fieldbus::EXAMPLES[0],
         "set valve close report full",
         "full-setup high-trip-point 90 soft-start-rate 2.5 user-tag argon",
-        "--allow-calibration small-setup user-span 101.5 flags digital,base-unit",
+        "--allow-calibration full-setup user-span 101.5 flags digital,base-unit",
         "--allow-calibration load-table 3 4 Ar 0 0 50 69.5 100 139",
     ],
     catalogue,

@@ -36,6 +36,7 @@ pub fn show(payload: &Payload, unit: &mut Option<FlowUnit>, record: &mut Record)
             record.value("time-to-cal", full.time_to_cal, "h");
             text("cal-date", &full.cal_date, record);
             text("user-tag", &full.user_tag, record);
+            record.note("only a value whose set- flag is on takes effect");
             *unit = None;
         }
         Payload::LoadTable(body) | Payload::ReportTable(body) => table(&body, record),

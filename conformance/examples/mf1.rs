@@ -37,7 +37,7 @@ fn main() -> Result<()> {
         | ask(Request::read(ERROR_STATUS))?.value(ERROR_STATUS)?;
     println!("status {:?}", status.names().collect::<Vec<_>>());
     let reply = ask(Request::read(FLOW))?;
-    println!("valve {}", reply.valve.name());
+    println!("valve {}", reply.valve.map_or("not stated", ValveOverride::name));
     println!("flow {}", reply.value(FLOW)?);
     Ok(())
 }

@@ -3,7 +3,7 @@ codec_core::error_kinds! {
         Start = "start", Character, "the telegram does not start with '@'";
         Address = "address", Character, "the address is not two digits";
         ErrorSign = "error-sign", Character, "'@' is followed by neither an address nor one of - E U B";
-        Valve = "valve", Character, "the valve letter is none of N C P";
+        Valve = "valve", Character, "the valve letter is none of N C P -";
         Letter = "command", Character, "the command is not a letter";
         Data = "data", Character, "the value holds '@' or an unprintable character";
         DataLength = "data-length", Number, "the value has the wrong length";

@@ -112,7 +112,11 @@ fn readings(probe: &mut Probe<'_>, mf1: Target) {
         if !reply.value(DEVICE_STATUS)?.contains(Status::VALVE_CLOSED) {
             return Ok(());
         }
-        Miss::unless_equal("the override of a closed valve", ValveOverride::Close, reply.valve)
+        Miss::unless_equal(
+            "the override of a closed valve",
+            Some(ValveOverride::Close),
+            reply.valve,
+        )
     });
     probe.case("error-status", "Get MF1 Error Status (M)", |probe| {
         Ok(mf1.ask(probe, Request::GetErrorStatus)?.value(ERROR_STATUS)?)

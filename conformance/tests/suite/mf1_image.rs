@@ -145,7 +145,7 @@ proptest! {
             Answer::DeviceStatus(reading.status),
             Answer::ErrorStatus(reading.status),
         ];
-        let replies = answers.map(|answer| telegram::Reply { error: ErrorSign::None, valve: control.valve().unwrap(), answer });
+        let replies = answers.map(|answer| telegram::Reply { error: ErrorSign::None, valve: control.valve(), answer });
         let found = meaning("mf1-ascii", &[], &replies.map(|reply| encoded(|buffer| reply.frame().encode(buffer))).concat());
         for name in ["flow", "setpoint", "temperature", "valve-drive", "gas-table", "valve"] {
             prop_assert_eq!(&found[name], &expected[name], "{}", name);

@@ -30,7 +30,8 @@ use crate::{
 ///                 Ok(_) => device.refusal(Causes::UNKNOWN_COMMAND)?,
 ///                 Err(error) => device.refusal(error.into())?,
 ///             };
-///             device.respond(&Reply { error: ErrorSign::None, valve: ValveOverride::Normal, answer })?;
+///             let valve = Some(ValveOverride::Normal);
+///             device.respond(&Reply { error: ErrorSign::None, valve, answer })?;
 ///         }
 ///         Step::Send(bytes) => sent.extend_from_slice(bytes),
 ///         Step::Wait(_) => break,

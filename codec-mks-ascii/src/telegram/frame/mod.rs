@@ -98,8 +98,8 @@ pub struct Request {
 pub struct Reply {
     /// Whether an error has occurred.
     pub error: ErrorSign,
-    /// What drives the valve.
-    pub valve: ValveOverride,
+    /// What drives the valve. `None` for `-`, which the manual shows but does not explain.
+    pub valve: Option<ValveOverride>,
     /// What the value is.
     pub letter: Letter,
     /// The value.
@@ -153,12 +153,14 @@ impl Reply {
     /// Writes the reply to the front of `buffer`, and returns its length.
     #[inline]
     pub fn encode(&self, buffer: &mut [u8]) -> Result<usize, Error> {
-        write(buffer, [self.error as u8, Letter::from(self.valve).0], self.letter, &self.data)
+        let valve = self.valve.map_or(NO_VALVE, |valve| Letter::from(valve).0);
+        write(buffer, [self.error as u8, valve], self.letter, &self.data)
     }
 }
 
 const START: u8 = b'@';
 const END: u8 = b'\r';
+const NO_VALVE: u8 = b'-';
 /// Where a telegram's value starts.
 pub(super) const DATA_OFFSET: usize = 4;
 

@@ -8,7 +8,8 @@ use codec_mf1::ValveOverride;
 use nom::{Parser, sequence::terminated};
 
 use super::{
-    Address, Data, END, Error, ErrorKind, ErrorSign, Frame, Letter, Reply, Request, START, is_data,
+    Address, Data, END, Error, ErrorKind, ErrorSign, Frame, Letter, NO_VALVE, Reply, Request,
+    START, is_data,
 };
 
 type Parsed<'a, T> = grammar::Parsed<'a, T, ErrorKind>;
@@ -49,8 +50,11 @@ fn error_sign(input: &[u8]) -> Parsed<'_, ErrorSign> {
 }
 
 #[inline]
-fn valve(input: &[u8]) -> Parsed<'_, ValveOverride> {
-    let valve = |byte| ValveOverride::ALL.into_iter().find(|&valve| Letter(byte) == valve.into());
+fn valve(input: &[u8]) -> Parsed<'_, Option<ValveOverride>> {
+    let valve = |byte| match byte {
+        NO_VALVE => Some(None),
+        _ => ValveOverride::ALL.into_iter().find(|&valve| Letter(byte) == valve.into()).map(Some),
+    };
     byte_as(ErrorKind::Valve, valve)(input)
 }
 

@@ -48,10 +48,10 @@ pub const SETPOINT: Item<Decimal, Writer<Decimal>> = item!(
     GetSetpoint, Setpoint(setpoint) => setpoint.get(),
     Writer(|setpoint| Number::new(setpoint).map(Request::SetSetpoint))
 );
-/// The valve override, which every reply has.
+/// The valve override. Any reply gives it, unless it has `-` in that place.
 pub const VALVE: Item<ValveOverride, Writer<ValveOverride>> = Item {
     query: Request::GetFlow,
-    pick: |reply| Some(reply.valve),
+    pick: |reply| reply.valve,
     writer: Writer(|valve| Ok(Request::SetValve(valve))),
 };
 /// A write takes 0 to 14.

@@ -122,8 +122,8 @@ pub enum Answer {
 pub struct Reply {
     /// Whether an error has occurred, now or earlier. It does not mean that this request failed.
     pub error: ErrorSign,
-    /// What drives the valve.
-    pub valve: ValveOverride,
+    /// What drives the valve, if the device says.
+    pub valve: Option<ValveOverride>,
     /// The value.
     pub answer: Answer,
 }

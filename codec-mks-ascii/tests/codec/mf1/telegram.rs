@@ -34,10 +34,11 @@ fn frames_decode_encode_and_wait_for_their_end() {
     for (text, frame) in [
         ("@92s\r", Frame::Request(frame::Request { address, letter, data: None })),
         ("@92s 1~.0-0\r", Frame::Request(frame::Request { address, letter, data: Some(data) })),
-        ("@-Ns 1~.0-0\r", answer(ErrorSign::None, ValveOverride::Normal)),
-        ("@ECs 1~.0-0\r", answer(ErrorSign::Device, ValveOverride::Close)),
-        ("@UPs 1~.0-0\r", answer(ErrorSign::Communication, ValveOverride::Purge)),
-        ("@BNs 1~.0-0\r", answer(ErrorSign::Both, ValveOverride::Normal)),
+        ("@-Ns 1~.0-0\r", answer(ErrorSign::None, Some(ValveOverride::Normal))),
+        ("@--s 1~.0-0\r", answer(ErrorSign::None, None)),
+        ("@ECs 1~.0-0\r", answer(ErrorSign::Device, Some(ValveOverride::Close))),
+        ("@UPs 1~.0-0\r", answer(ErrorSign::Communication, Some(ValveOverride::Purge))),
+        ("@BNs 1~.0-0\r", answer(ErrorSign::Both, Some(ValveOverride::Normal))),
     ] {
         assert_eq!(
             Frame::decode(format!("{text}@").as_bytes()),
@@ -64,7 +65,7 @@ fn a_bad_frame_names_the_byte_at_fault() {
         ("01F\r", ErrorKind::Start, 0, b'0'),
         ("@xN", ErrorKind::ErrorSign, 1, b'x'),
         ("@1F\r", ErrorKind::Address, 2, b'F'),
-        ("@--F", ErrorKind::Valve, 2, b'-'),
+        ("@-nF", ErrorKind::Valve, 2, b'n'),
         ("@01\r", ErrorKind::Letter, 3, b'\r'),
         ("@01S1\x7F", ErrorKind::Data, 5, 0x7F),
         ("@01S123456\r", ErrorKind::DataLength, 10, 6),
@@ -209,7 +210,7 @@ fn every_answer_reads_and_writes() {
     ] {
         let (text, expected) = (
             format!("@EP{text}\r"),
-            Reply { error: ErrorSign::Device, valve: ValveOverride::Purge, answer },
+            Reply { error: ErrorSign::Device, valve: Some(ValveOverride::Purge), answer },
         );
         assert_eq!(reply(&text), Ok(expected));
         assert_eq!(encoded(|buffer| expected.frame().encode(buffer)).unwrap(), text);
@@ -238,6 +239,8 @@ fn a_value_comes_only_from_its_own_reply() {
     assert_eq!(said("M0100000").value(ERROR_STATUS), Ok(Status::OVER_TEMPERATURE));
     assert_eq!(said("U0000001").value(COMMUNICATION_STATUS), Ok(CommunicationStatus::TIMEOUT));
     assert_eq!(said("T2.50000").value(FLOW).unwrap_err().kind(), ErrorKind::WrongCommand);
+    let unstated = reply("@--F1.00000\r").unwrap();
+    assert!(unstated.value(FLOW) == Ok(decimal("1")) && unstated.value(VALVE).is_err());
     let refused = said("EF001000").value(VALVE).unwrap_err();
     assert_eq!((refused.kind(), refused.found()), (ErrorKind::Refused, Some(8)));
     let answers = |text, letter| said(text).answers(Letter(letter)).is_ok();

@@ -21,7 +21,7 @@ fn asking() -> Host {
 }
 
 fn reply(answer: Answer) -> Reply {
-    Reply { error: ErrorSign::None, valve: ValveOverride::Normal, answer }
+    Reply { error: ErrorSign::None, valve: Some(ValveOverride::Normal), answer }
 }
 
 #[test]

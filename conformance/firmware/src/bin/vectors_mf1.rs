@@ -34,7 +34,7 @@ fn telegram(check: &mut Check, frame: Frame) {
         Frame::Reply(reply) => {
             check
                 .key("error", char::from(reply.error as u8))
-                .key("valve", char::from(Letter::from(reply.valve).0));
+                .key("valve", reply.valve.map_or('-', |valve| char::from(Letter::from(valve).0)));
             (reply.letter, &reply.data[..])
         }
     };

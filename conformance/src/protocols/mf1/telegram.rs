@@ -70,6 +70,10 @@ fn character(byte: u8) -> Datum {
     Datum::latin1(&[byte])
 }
 
+fn valve_letter(valve: Option<ValveOverride>) -> u8 {
+    valve.map_or(b'-', |valve| Letter::from(valve).0)
+}
+
 fn describe_request(frame: &frame::Request, record: &mut Record) {
     let data = Datum::latin1(frame.data.as_slice().as_flattened());
     record.frame.set("address", frame.address.get()).set("command", character(frame.letter.0));
@@ -103,7 +107,7 @@ fn describe_reply(frame: &frame::Reply, asked: Option<frame::Request>, record: &
         Err(error) => return record.reject(error),
     };
     record.frame.set("error", character(frame.error as u8));
-    record.frame.set("valve", character(Letter::from(frame.valve).0));
+    record.frame.set("valve", character(valve_letter(frame.valve)));
     record.frame.set("command", character(frame.letter.0)).set("data", Datum::latin1(&frame.data));
     // A reply says what it holds, so only the sender depends on the request.
     match asked.map(|asked| (asked.address, reply.answers(asked.letter))) {
@@ -133,7 +137,10 @@ fn describe_reply(frame: &frame::Reply, asked: Option<frame::Request>, record: &
             record.warn("the manual has no such reply");
         }
     }
-    record.value("valve", reply.valve.name(), "");
+    match reply.valve {
+        Some(valve) => record.value("valve", valve.name(), ""),
+        None => record.note("it does not state the valve override"),
+    }
     let errors: &[_] = match reply.error {
         ErrorSign::None => return,
         ErrorSign::Device => &["device"],
@@ -165,10 +172,9 @@ fn encode(record: &Record) -> Result<Vec<u8>> {
             error: fields.read("error", "one of - E U B", |value| {
                 ErrorSign::ALL.into_iter().find(|&sign| Some(sign as u8) == byte(value))
             })?,
-            valve: fields.read("valve", "one of N C P", |value| {
-                ValveOverride::ALL
-                    .into_iter()
-                    .find(|&valve| Some(Letter::from(valve).0) == byte(value))
+            valve: fields.read("valve", "one of N C P -", |value| {
+                let mut valves = ValveOverride::ALL.map(Some).into_iter().chain([None]);
+                valves.find(|&valve| Some(valve_letter(valve)) == byte(value))
             })?,
             letter,
             data: data.context("`data` is missing")?,
@@ -212,7 +218,7 @@ fn catalogue(_: Option<&str>) -> Vec<Table> {
     });
     let mut flags = Vec::new();
     let mut add = |answer: Answer, name: &str| {
-        let frame = Reply { error: ErrorSign::None, valve: ValveOverride::Normal, answer }.frame();
+        let frame = Reply { error: ErrorSign::None, valve: None, answer }.frame();
         if let Some(place) = frame.data.iter().position(|&digit| digit == b'1') {
             flags.push([text(frame.letter), (place + 1).to_string(), name.into()]);
         }

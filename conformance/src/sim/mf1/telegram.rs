@@ -1,7 +1,7 @@
 //! An MF1 with the RS-485 or USB process interface.
 
 use codec_core::{Exchange, Instant, Step};
-use codec_mf1::{Fixed, ValveOverride};
+use codec_mf1::Fixed;
 use codec_mks_ascii::telegram::{
     Address, Device, Reply, Request,
     frame::ErrorSign,
@@ -67,7 +67,7 @@ impl Telegrams {
             CommunicationStatus::NONE => ErrorSign::None,
             _ => ErrorSign::Communication,
         };
-        let valve = self.mf1.command().control.valve().unwrap_or(ValveOverride::Close);
+        let valve = self.mf1.command().control.valve();
         let responded =
             answer.and_then(|answer| self.device.respond(&Reply { error, valve, answer }));
         responded.expect("the answer is that of the request in hand");

@@ -13,6 +13,27 @@ fn telegrams_read_without_the_manual() {
     insta::assert_snapshot!(decode("mf1-ascii", log));
 }
 
+/// Decodes `input` to JSON and encodes that again.
+fn reencoded(protocol: &str, input: &str) -> String {
+    let records = decode(&format!("{protocol} --input raw --format json"), input);
+    gaswire(&format!("encode -p {protocol} --json --raw"), records).stdout
+}
+
+#[test]
+fn six_significant_digits_are_the_only_long_setpoint_that_is_read() {
+    for value in ["0.500000", "0.0123456"] {
+        let log = format!("@07S{value}\r@-NF0.49000\r");
+        let text = decode("mf1-ascii", &log);
+        assert!(text.contains(&format!("setpoint {value}")), "{text}");
+        assert!(text.contains("tolerated: six-digit-setpoint"), "{text}");
+        assert_eq!(reencoded("mf1-ascii", &log), log);
+    }
+    for line in ["@07S0.050000", "@07S0.5000000", "@07S0.50000x", "@07S25.50000", "@-NS0.500000"] {
+        let output = gaswire("decode -p mf1-ascii", format!("{line}\r"));
+        assert!(output.status == 1 && !output.stdout.contains("setpoint"), "{}", output.stdout);
+    }
+}
+
 #[test]
 fn a_setup_file_shows_each_mistake_with_its_line() {
     let file = "Argon line, bench 3\r\n\r\n# Flow\r\n$ Meter 1 GCF 1.39 # argon\r\n! EnGCF 1\r\n! ZeroGian 100\r\n\

@@ -1,7 +1,7 @@
 //! The telegrams of RS-485 and USB.
 
 use anyhow::{Context, Result, bail};
-use codec_mf1::{GasTable, Status, ValveOverride};
+use codec_mf1::{Decimal, Direction, GasTable, Status, ValveOverride};
 use codec_mks_ascii::telegram::{
     Address, ErrorKind, Reply, Request,
     commands::{GAS_TABLE, SETPOINT},
@@ -60,6 +60,16 @@ impl Meaning for Line {
     }
 
     fn interrupt(&mut self, record: &mut Record) {
+        if let Some((request, text, setpoint)) = six_digit_setpoint(record.data()) {
+            let data = Datum::latin1(text);
+            (record.kind, record.error, record.from) = (Kind::Frame, None, Some(Direction::Host));
+            describe_envelope(&request, data, record);
+            record.summary = "set".into();
+            record.value("setpoint", setpoint, "");
+            record.tolerate("six-digit-setpoint");
+            self.asked = Some(request);
+            return;
+        }
         if record.kind != Kind::Skipped || record.data().contains(&b'\r') {
             self.asked = None;
         }
@@ -74,11 +84,25 @@ fn valve_letter(valve: Option<ValveOverride>) -> u8 {
     valve.map_or(b'-', |valve| Letter::from(valve).0)
 }
 
-fn describe_request(frame: &frame::Request, record: &mut Record) {
-    let data = Datum::latin1(frame.data.as_slice().as_flattened());
+/// A driver that writes six significant digits overruns the seven characters below 1: `0.500000`.
+/// No lost character gives that form. Returns the request without its value, and the value.
+fn six_digit_setpoint(telegram: &[u8]) -> Option<(frame::Request, &[u8], Decimal)> {
+    let [b'@', tens, ones, b'S', text @ .., b'\r'] = telegram else { return None };
+    let digits = text.strip_prefix(b"0.")?.iter().skip_while(|&&digit| digit == b'0').count();
+    match Frame::decode(&[b'@', *tens, *ones, b'S', b'\r']).complete()? {
+        Frame::Request(request) if digits == 6 => Some((request, text, Decimal::parse(text)?)),
+        _ => None,
+    }
+}
+
+fn describe_envelope(frame: &frame::Request, data: Datum, record: &mut Record) {
     record.frame.set("address", frame.address.get()).set("command", character(frame.letter.0));
     record.frame.set("data", data);
     record.node = Some(frame.address.get().into());
+}
+
+fn describe_request(frame: &frame::Request, record: &mut Record) {
+    describe_envelope(frame, Datum::latin1(frame.data.as_slice().as_flattened()), record);
     record.summary = frame.letter.name().unwrap_or_default().into();
     match Request::decode(frame) {
         Ok(Request::SetSetpoint(setpoint)) => record.value("setpoint", setpoint.get(), ""),
@@ -155,13 +179,19 @@ fn encode(record: &Record) -> Result<Vec<u8>> {
     let byte =
         |value: &Datum| value.as_text()?.as_bytes().try_into().ok().map(|[byte]: [u8; 1]| byte);
     let letter = Letter(fields.read("command", "one letter", byte)?);
-    let data = match fields.optional("data", Fields::text)?.unwrap_or_default() {
+    let text = fields.optional("data", Fields::text)?.unwrap_or_default();
+    let address: Option<u8> = fields.optional("address", Fields::integer)?;
+    let spelt = address.map(|address| format!("@{address:02}{}{text}\r", char::from(letter.0)));
+    if let Some(spelt) = spelt.filter(|spelt| six_digit_setpoint(spelt.as_bytes()).is_some()) {
+        return Ok(spelt.into_bytes());
+    }
+    let data = match text {
         "" => None,
         text => {
             Some(Data::try_from(text.as_bytes()).ok().context("`data` must be seven characters")?)
         }
     };
-    let frame = match fields.optional("address", Fields::integer)? {
+    let frame = match address {
         Some(address) => {
             Frame::Request(frame::Request { address: Address::new(address)?, letter, data })
         }

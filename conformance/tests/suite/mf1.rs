@@ -74,6 +74,14 @@ fn strict_passes_a_sound_setup_file_and_fails_a_faulty_one() {
 }
 
 #[test]
+fn a_setup_line_keeps_its_spacing_unless_its_record_is_edited() {
+    let file = "$Meter 1   GCF\t1.39   # argon\n  ! EnGCF 1\r";
+    assert_eq!(reencoded("mf1-setup", file), file);
+    let edited = r#"{"kind":"frame","frame":{"command":"!","parameter":"GCF","value":"2","written":"!  GCF 1\r"}}"#;
+    assert_eq!(gaswire("encode -p mf1-setup --json --raw", edited).stdout, "! GCF 2\r");
+}
+
+#[test]
 fn a_first_line_that_has_lost_its_mark_is_no_title() {
     for line in ["Meter 1", "Metre 1 GCF 1.39", "GCF 1.39"] {
         let output = gaswire("decode -p mf1-setup --strict", format!("{line}\n$ Meter 1\n"));

@@ -1,14 +1,26 @@
 //! A line as the keys of a record's `frame`, and back.
 
 use anyhow::{Result, bail};
-use codec_mks_ascii::setup::frame::{Frame, Reply, Request, Statement};
+use codec_mks_ascii::setup::{
+    Outcome,
+    frame::{Frame, Reply, Request, Statement},
+};
 
 use crate::{
     dissect::encoded,
     record::{Datum, Fields, Record},
 };
 
-pub fn of(frame: &Frame<'_>) -> Fields {
+/// The keys of `frame`, which came as `line`.
+pub fn of(frame: &Frame<'_>, line: &[u8]) -> Fields {
+    let mut fields = words(frame);
+    if encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer)).is_ok_and(|usual| usual != line) {
+        fields.set("written", Datum::latin1(line));
+    }
+    fields
+}
+
+fn words(frame: &Frame<'_>) -> Fields {
     let mut fields = Fields::default();
     let Request { statement, comment } = match *frame {
         Frame::Request(request) => request,
@@ -61,5 +73,12 @@ pub fn encode(record: &Record) -> Result<Vec<u8>> {
             bail!("a line has `command` $, ! (with `value`), ? or *, and a reply `value` or `code`")
         }
     };
-    encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))
+    // The other keys decide, so that a value edited in the record is the one that is sent.
+    let says_the_same = |line: &Vec<u8>| {
+        Frame::decode(line, Some(frame.direction())) == Outcome::Complete(frame, line.len())
+    };
+    match bytes("written")?.filter(says_the_same) {
+        Some(line) => Ok(line),
+        None => encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer)),
+    }
 }

@@ -53,7 +53,7 @@ impl Meaning for Terminal {
             record.reject(error);
             return self.interrupt(record);
         }
-        (record.from, record.frame) = (Some(frame.direction()), keys::of(&frame));
+        (record.from, record.frame) = (Some(frame.direction()), keys::of(&frame, record.data()));
         match frame {
             Frame::Request(request) => self.request(&request, record),
             Frame::Reply(reply) => self.reply(reply, is_marked, record),

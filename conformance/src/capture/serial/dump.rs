@@ -185,6 +185,7 @@ impl Row<'_> {
 
     /// A dump of a whole packet has headers that would be taken for traffic.
     pub fn starts_ethernet_frame(&self) -> bool {
-        self.column == "0000" && matches!(self.bytes.get(12..), Some([8, 0, 0x45, _]))
+        let is_ip = matches!(self.bytes.get(12..), Some([8, 0, 0x45, _] | [0x86, 0xDD, 0x60, _]));
+        self.column == "0000" && is_ip
     }
 }

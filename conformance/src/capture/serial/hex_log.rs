@@ -59,7 +59,8 @@ impl HexLog {
         if lines::is_comment(text) {
             return Ok(());
         }
-        let indent = text.len() - text.trim_start().len();
+        let blanks = text.chars().take_while(|c| c.is_whitespace());
+        let indent: usize = blanks.map(|blank| if blank == '\t' { 8 } else { 1 }).sum();
         // Three bytes with colons between them look like a time of day.
         let is_bytes = self.has_colons && text.trim().split(':').all(is_hex);
         let (prefix, rest) =

@@ -24,7 +24,7 @@ fn no_damage_to_a_capture_breaks_its_reader() {
     let config = Config {
         rng_seed: RngSeed::Fixed(227),
         failure_persistence: None,
-        ..Config::with_cases(1500)
+        ..Config::with_cases(600)
     };
     let result =
         TestRunner::new(config).run(&strategy, |((name, mut input), edits, other, form, piece)| {

@@ -133,6 +133,19 @@ fn a_star_repeats_the_row_above_it() {
 }
 
 #[test]
+fn each_side_of_a_followed_stream_has_its_own_offsets() {
+    let dump = "00000000  41 42  AB\n\t00000000  43  C\n00000002  44  D\n\t00000001  45  E\n";
+    assert!(!decode("-p modbus-rtu", dump).stderr.contains("unreadable"));
+    assert_eq!(bytes_in(dump), b"ABCDE");
+}
+
+#[test]
+fn a_dump_of_whole_packets_is_refused() {
+    let output = decode("-p modbus-tcp", format!("0000 {} 08 00 45 00\n", " 02".repeat(12)));
+    assert!(output.status == 2 && output.stderr.contains("text2pcap"));
+}
+
+#[test]
 fn a_missing_row_is_reported() {
     let dump = "0000  11 04 00 08   ....\n0008  00 01 b2 98   ....\n";
     let output = decode("-p modbus-rtu", dump);

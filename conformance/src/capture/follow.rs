@@ -1,6 +1,9 @@
 //! Turns what the readers find into records, with a decoder for each channel.
 
-use std::io::Read;
+use std::{
+    cell::RefCell,
+    io::{self, Read},
+};
 
 use anyhow::Result;
 use codec_core::Direction;
@@ -41,14 +44,40 @@ impl Settings<'_> {
 }
 
 /// Decodes a capture, and returns the remarks on it as a whole.
+///
+/// An input that has fallen silent may say so with `WouldBlock`, and is then read again.
 pub fn decode(input: &mut dyn Read, settings: Settings<'_>, sink: Sink<'_>) -> Result<Vec<String>> {
     Decoder::new(settings.protocol, settings.devices)?;
-    let mut follower =
+    let follower =
         Follower { settings, followed: Vec::new(), first_name: None, remarks: Vec::new() };
-    let (form, protocol) = (settings.form, settings.protocol);
-    let result = super::read(input, form, protocol, &mut |event| follower.handle(event, sink));
-    follower.followed.iter_mut().for_each(|followed| followed.run(sink, Decoder::flush));
-    result.map(|()| follower.remarks)
+    let shared = RefCell::new((follower, sink));
+    let on_each = |action: fn(&mut Decoder, Sink<'_>)| {
+        let (follower, sink) = &mut *shared.borrow_mut();
+        follower.followed.iter_mut().for_each(|followed| followed.run(*sink, action));
+    };
+    let mut input = Watched { input, on_silence: || on_each(Decoder::idle) };
+    let result = super::read(&mut input, settings.form, settings.protocol, &mut |event| {
+        let (follower, sink) = &mut *shared.borrow_mut();
+        follower.handle(event, *sink);
+    });
+    on_each(Decoder::flush);
+    result.map(|()| shared.into_inner().0.remarks)
+}
+
+struct Watched<'r, F> {
+    input: &'r mut dyn Read,
+    on_silence: F,
+}
+
+impl<F: FnMut()> Read for Watched<'_, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.input.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => (self.on_silence)(),
+                result => return result,
+            }
+        }
+    }
 }
 
 struct Follower<'a> {

@@ -75,6 +75,13 @@ impl Decoder {
         places.noise.take().into_iter().for_each(sink);
     }
 
+    /// Reports what need not wait for more, when the input has stalled.
+    pub fn idle(&mut self, sink: Sink<'_>) {
+        let Self { dissector, places, .. } = self;
+        dissector.idle(&mut |record| places.report(record, sink));
+        places.noise.take().into_iter().for_each(sink);
+    }
+
     /// Reports all that is held, and forgets what a lost piece of the capture could have answered.
     pub fn gap(&mut self, sink: Sink<'_>) {
         self.flush(sink);

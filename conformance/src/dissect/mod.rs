@@ -77,6 +77,9 @@ pub trait Dissector {
     /// No more bytes will join those held: the input has ended, or the other side speaks.
     fn flush(&mut self, _sink: Sink<'_>) {}
 
+    /// The input has stalled, perhaps inside a frame. Reports what is held if that is whole frames.
+    fn idle(&mut self, _sink: Sink<'_>) {}
+
     /// Nobody will read `frame` or `message`, so they may be [`Fields::UNWANTED`](crate::record::Fields).
     fn omit_keys(&mut self) {}
 

@@ -7,7 +7,7 @@ use crate::record::{Fault, Record};
 
 /// What the frames of a stream mean. It remembers what it needs of the earlier ones.
 pub trait Meaning {
-    type Framing: Framing;
+    type Framing: Framing + Clone;
 
     /// Fills in the record of a frame. Its `from` starts as what the capture says.
     fn describe(&mut self, frame: <Self::Framing as Framing>::Frame<'_>, record: &mut Record);
@@ -58,6 +58,16 @@ impl<M: Meaning + 'static, const N: usize> Dissector for Stream<M, N> {
 
     fn flush(&mut self, sink: Sink<'_>) {
         self.drain(None, sink);
+    }
+
+    fn idle(&mut self, sink: Sink<'_>) {
+        let (mut trial, mut ends_in_frame) = (self.deframer.clone(), false);
+        while let Some(event) = trial.flush() {
+            ends_in_frame = matches!(event, Event::Frame(..));
+        }
+        if ends_in_frame {
+            self.flush(sink);
+        }
     }
 
     fn gap(&mut self, sink: Sink<'_>) {

@@ -8,6 +8,8 @@ use std::{
 
 use anyhow::{Context, Result};
 
+use super::live::Live;
+
 const HEAD_LEN: usize = 32 << 10;
 /// A file this long takes long enough to want a sign of life.
 const LONG: u64 = 1 << 20;
@@ -31,10 +33,12 @@ impl<F> Input<F> {
             Some(path) => {
                 let file =
                     File::open(path).with_context(|| format!("cannot open {}", path.display()))?;
-                let len = file.metadata().map_or(0, |metadata| metadata.len());
-                (Box::new(file), len)
+                match file.metadata() {
+                    Ok(metadata) if metadata.is_file() => (Box::new(file), metadata.len()),
+                    _ => (Box::new(Live::new(file)), 0),
+                }
             }
-            None => (Box::new(io::stdin()), 0),
+            None => (Box::new(Live::new(io::stdin())), 0),
         };
         // Records that scroll by are progress enough.
         let is_shown = len >= LONG && io::stderr().is_terminal() && !io::stdout().is_terminal();

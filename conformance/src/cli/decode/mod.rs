@@ -2,6 +2,7 @@
 
 mod advice;
 mod input;
+mod live;
 mod tally;
 
 use std::{cell::RefCell, io, path::PathBuf};

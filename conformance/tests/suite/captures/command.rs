@@ -99,6 +99,8 @@ fn a_frame_is_shown_while_the_input_is_still_open() {
         ("mks-g", b"@@@007F?;FF"),
         ("mks-g", b"\0\xFF@@@007F?;FF"),
         ("mf1-ascii", b"@07F\r"),
+        ("uii485", b"\x06"),
+        ("uii485", b"RX 16\n"),
         ("modbus-rtu", b"\x11\x04\x00\x08\x00\x01\xB2\x98"),
         ("modbus-rtu", b"TX 11 04 00 08 00 01 B2 98\n"),
     ] {
@@ -114,6 +116,17 @@ fn a_frame_is_shown_while_the_input_is_still_open() {
         child.wait().unwrap();
         assert_eq!(is_shown, Ok(true), "{}", input.escape_ascii());
     }
+}
+
+#[test]
+fn a_stall_inside_a_frame_does_not_cut_it() {
+    let mut child = command().args(["decode", "--strict", "-p", "uii485"]).spawn().unwrap();
+    for piece in [&b"\x21\x02\x80\x03\x06"[..], b"\x01\x06\x00\x92"] {
+        child.stdin.as_mut().unwrap().write_all(piece).unwrap();
+        std::thread::sleep(Duration::from_millis(500));
+    }
+    let summary = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(summary.starts_with("gaswire: 1 frame") && !summary.contains(','), "{summary}");
 }
 
 #[test]

@@ -129,6 +129,7 @@ impl Follower<'_> {
         Chunk { from: marked.or(self.settings.from), ..chunk }
     }
 
+    #[inline]
     fn enter(&mut self, channel: Channel<'_>, sink: Sink<'_>) -> &mut Followed {
         // A line that names no interface is on the same one as the line before.
         let is_unnamed = channel.name.is_empty();

@@ -19,7 +19,7 @@ pub enum Format {
 const BUFFER_LEN: usize = 64 << 10;
 
 enum Output<W: Write> {
-    Text(BufWriter<W>, TextPrinter),
+    Text(W, TextPrinter),
     Json(BufWriter<W>),
     Csv(Box<csv::Table<W>>),
 }
@@ -32,10 +32,9 @@ pub struct Printer<W: Write> {
 
 impl<W: Write> Printer<W> {
     pub fn new(out: W, format: Format, medium: Medium, colour: bool) -> Self {
-        let buffered = |out| BufWriter::with_capacity(BUFFER_LEN, out);
         let output = match format {
-            Format::Text => Output::Text(buffered(out), TextPrinter::new(medium, colour)),
-            Format::Json => Output::Json(buffered(out)),
+            Format::Text => Output::Text(out, TextPrinter::new(medium, colour)),
+            Format::Json => Output::Json(BufWriter::with_capacity(BUFFER_LEN, out)),
             Format::Csv => Output::Csv(csv::Table::new(out).into()),
         };
         Self { output, result: Ok(()) }
@@ -44,7 +43,10 @@ impl<W: Write> Printer<W> {
     pub fn print(&mut self, record: &Record) {
         if self.result.is_ok() {
             self.result = match &mut self.output {
-                Output::Text(out, text) => out.write_all(text.bytes(record)),
+                Output::Text(out, text) => {
+                    text.append(record);
+                    text.drain(BUFFER_LEN, out)
+                }
                 Output::Json(out) => json::write(out, record),
                 Output::Csv(table) => table.write(record),
             };
@@ -55,7 +57,8 @@ impl<W: Write> Printer<W> {
     pub fn flush(&mut self) -> io::Result<()> {
         if self.result.is_ok() {
             self.result = match &mut self.output {
-                Output::Text(out, _) | Output::Json(out) => out.flush(),
+                Output::Text(out, text) => text.drain(1, out).and_then(|()| out.flush()),
+                Output::Json(out) => out.flush(),
                 Output::Csv(table) => table.flush(),
             };
         }

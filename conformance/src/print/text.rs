@@ -10,14 +10,13 @@ use codec_core::Direction;
 use super::printable;
 use crate::{
     dissect::Medium,
-    record::{Datum, Kind, Record, Value},
+    record::{Datum, Kind, Record, Value, hex_text},
     slcan::{ERROR, EXTENDED},
 };
 
 const PLACE_WIDTH: usize = 11;
 const FROM_WIDTH: usize = 10;
 const WIRE_WIDTH: usize = 32;
-const NODE_WIDTH: usize = 8;
 /// How many bytes are shown on each side of a fault.
 const CONTEXT: usize = 24;
 const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
@@ -51,12 +50,22 @@ impl TextPrinter {
 
     /// The record's text, with its line end.
     pub fn format(&mut self, record: &Record) -> &str {
-        std::str::from_utf8(self.bytes(record)).expect("only text is written")
+        self.line.bytes.clear();
+        self.append(record);
+        std::str::from_utf8(&self.line.bytes).expect("only text is written")
     }
 
-    /// The same as `format`.
-    pub fn bytes(&mut self, record: &Record) -> &[u8] {
-        self.line.bytes.clear();
+    /// Writes the text that has been appended, if there is at least so much.
+    pub fn drain(&mut self, least: usize, out: &mut impl Write) -> std::io::Result<()> {
+        if self.line.bytes.len() >= least {
+            out.write_all(&self.line.bytes)?;
+            self.line.bytes.clear();
+        }
+        Ok(())
+    }
+
+    /// Adds the record's text to what `drain` will write.
+    pub fn append(&mut self, record: &Record) {
         self.place(record);
         match record.from {
             Some(Direction::Host) => self.line.styled(HOST, |line| line.push("  host    ")),
@@ -66,11 +75,11 @@ impl TextPrinter {
         self.wire(record);
         // On a bus of many nodes, the identifier is too hard to read for whom a frame concerns.
         if self.medium == Medium::Can {
-            self.line.column(NODE_WIDTH, |line| {
-                if let Some(node) = record.node {
-                    line.push("MAC ");
-                    line.push(itoa::Buffer::new().format(node));
-                }
+            let digit = |number: u32| DIGITS[number as usize % 10];
+            self.line.bytes.extend(match record.node {
+                Some(mac @ ..10) => [b'M', b'A', b'C', b' ', digit(mac), b' ', b' ', b' '],
+                Some(mac) => [b'M', b'A', b'C', b' ', digit(mac / 10), digit(mac), b' ', b' '],
+                None => [b' '; 8],
             });
         }
         self.meaning(record);
@@ -78,63 +87,60 @@ impl TextPrinter {
         if let Some(offset) = record.error.as_ref().and_then(|fault| fault.offset) {
             self.point_at(record, offset);
         }
-        &self.line.bytes
     }
 
     fn place(&mut self, record: &Record) {
-        let mut digits = itoa::Buffer::new();
-        let mut places = *b".000000";
-        let (label, number, places) = match (record.time, record.line, record.offset) {
+        let mut cell = Place { bytes: [b' '; 32], start: 32 };
+        match (record.time, record.line, record.offset) {
             (Some(time), ..) => {
                 let seconds = time - *self.start.get_or_insert(time);
                 #[expect(clippy::cast_possible_truncation, reason = "it saturates")]
-                let mut number = (seconds.abs() * 1e6 + 0.5) as u64;
-                for digit in places[1..].iter_mut().rev() {
-                    (*digit, number) = (b'0' + (number % 10) as u8, number / 10);
+                let micros = (seconds.abs() * 1e6 + 0.5) as u64;
+                cell.number(micros % 1_000_000, 6).text(".").number(micros / 1_000_000, 1);
+                if seconds < 0.0 {
+                    cell.text("-");
                 }
-                (if seconds < 0.0 { "-" } else { "" }, digits.format(number), &places[..])
             }
-            (None, Some(line), _) => ("line ", digits.format(line), &[][..]),
-            (None, None, Some(offset)) => ("byte ", digits.format(offset), &[][..]),
-            (None, None, None) => ("", "", &[][..]),
-        };
-        self.line.pad(PLACE_WIDTH.saturating_sub(label.len() + number.len() + places.len()));
-        self.line.styled(QUIET, |line| {
-            line.push(label);
-            line.push(number);
-            line.bytes.extend(places);
-        });
+            (None, Some(line), _) => _ = cell.number(line, 1).text("line "),
+            (None, None, Some(offset)) => _ = cell.number(offset, 1).text("byte "),
+            (None, None, None) => {}
+        }
+        let shown = &cell.bytes[cell.start.min(cell.bytes.len() - PLACE_WIDTH)..];
+        self.line.styled(QUIET, |line| line.bytes.extend(shown));
     }
 
     fn wire(&mut self, record: &Record) {
-        let (medium, data) = (self.medium, record.data());
-        let shown = match medium {
-            Medium::Text { line_end } if record.kind == Kind::Frame => {
-                data.strip_suffix(line_end).unwrap_or(data)
+        // With room for one byte too many, which shows that the rest is cut.
+        let mut cell = [b' '; WIRE_WIDTH + 4];
+        let mut free = &mut cell[..];
+        match record.can_id {
+            Some(id) if id & (EXTENDED | ERROR) == 0 => {
+                let digit = |shift: u32| DIGITS[(id >> shift & 0xF) as usize];
+                _ = free.write(&[digit(8), digit(4), digit(0), b' ']);
             }
-            _ => data,
-        };
-        let fill = |line: &mut Line| {
-            let start = line.bytes.len();
-            match record.can_id {
-                Some(id) if id & (EXTENDED | ERROR) == 0 => {
-                    let digit = |shift: u32| DIGITS[(id >> shift & 0xF) as usize];
-                    line.bytes.extend([digit(8), digit(4), digit(0), b' ']);
+            Some(id) => _ = write!(free, "{:08X} ", id & (ERROR - 1)),
+            None => {}
+        }
+        let data = record.data();
+        let is_cut = match self.medium {
+            _ if record.secret => free.write(b"(hidden)").is_err(),
+            Medium::Text { line_end } => {
+                let text = data.strip_suffix(line_end).filter(|_| record.kind == Kind::Frame);
+                let mut spelled = text.unwrap_or(data).iter().flat_map(|&byte| character(byte));
+                free.iter_mut().take(WIRE_WIDTH).zip(&mut spelled).for_each(|(to, c)| *to = c);
+                spelled.next().is_some()
+            }
+            _ => {
+                for (slot, &byte) in free.chunks_exact_mut(3).zip(data) {
+                    slot[..2].copy_from_slice(&pair(byte));
                 }
-                Some(id) => _ = write!(line.bytes, "{:08X} ", id & (ERROR - 1)),
-                None => {}
-            }
-            if record.secret {
-                line.push("(hidden)");
-            } else {
-                line.spell(medium, &shown[..shown.len().min(WIRE_WIDTH + 1)]);
-            }
-            if line.bytes.len() - start > WIRE_WIDTH {
-                line.bytes.truncate(start + WIRE_WIDTH - 2);
-                line.push("..");
+                cell[WIRE_WIDTH..] != [b' '; 4]
             }
         };
-        self.line.styled(QUIET, |line| line.column(WIRE_WIDTH + 2, fill));
+        if is_cut {
+            cell[WIRE_WIDTH - 2..].copy_from_slice(b"..    ");
+        }
+        self.line.styled(QUIET, |line| line.bytes.extend(&cell[..WIRE_WIDTH + 2]));
     }
 
     fn meaning(&mut self, record: &Record) {
@@ -153,9 +159,12 @@ impl TextPrinter {
                 len => _ = write!(line.bytes, "{}: {len} bytes", kind.name()),
             }),
         }
-        let mut separator = if record.summary.is_empty() { "" } else { ": " };
-        for value in &record.values {
-            line.push(std::mem::replace(&mut separator, ", "));
+        for (index, value) in record.values.iter().enumerate() {
+            if index > 0 {
+                line.push(", ");
+            } else if !record.summary.is_empty() {
+                line.push(": ");
+            }
             line.text(&value.name);
             line.push(" ");
             line.styled(VALUE, |line| line.value(value, record.secret));
@@ -197,9 +206,7 @@ impl Line {
     /// For our own words only.
     #[inline]
     fn push(&mut self, text: &str) {
-        if !text.is_empty() {
-            self.bytes.extend(text.as_bytes());
-        }
+        self.bytes.extend(text.as_bytes());
     }
 
     fn escape(&mut self, text: &str) {
@@ -226,13 +233,6 @@ impl Line {
     }
 
     #[inline]
-    fn column(&mut self, width: usize, fill: impl FnOnce(&mut Self)) {
-        let end = self.bytes.len() + width;
-        fill(self);
-        self.pad(end.saturating_sub(self.bytes.len()));
-    }
-
-    #[inline]
     fn styled(&mut self, style: Style, fill: impl FnOnce(&mut Self)) {
         if self.has_colour {
             _ = style.write_to(&mut self.bytes);
@@ -246,15 +246,10 @@ impl Line {
     /// Appends bytes as ASCII: characters for a text protocol, otherwise hex.
     fn spell(&mut self, medium: Medium, bytes: &[u8]) {
         if let Medium::Text { .. } = medium {
-            return bytes.iter().for_each(|&byte| match byte {
-                b'"' | b'\'' => self.bytes.push(byte),
-                _ => self.bytes.extend(byte.escape_ascii()),
-            });
+            self.bytes.extend(bytes.iter().flat_map(|&byte| character(byte)));
+        } else {
+            self.push(&hex_text::format(bytes));
         }
-        let pair =
-            |&byte: &u8| [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 0xF)], b' '];
-        self.bytes.extend(bytes.iter().flat_map(pair));
-        self.bytes.truncate(self.bytes.len() - usize::from(!bytes.is_empty()));
     }
 
     fn value(&mut self, Value { value, unit, .. }: &Value, is_secret: bool) {
@@ -274,6 +269,40 @@ impl Line {
             self.text(unit);
         }
     }
+}
+
+/// The first column, written from right to left.
+struct Place {
+    bytes: [u8; 32],
+    start: usize,
+}
+
+impl Place {
+    #[inline]
+    fn number(&mut self, mut number: u64, least_digits: usize) -> &mut Self {
+        let end = self.start;
+        while number > 0 || end - self.start < least_digits {
+            self.start -= 1;
+            (self.bytes[self.start], number) = (b'0' + (number % 10) as u8, number / 10);
+        }
+        self
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str) -> &mut Self {
+        self.start -= text.len();
+        self.bytes[self.start..][..text.len()].copy_from_slice(text.as_bytes());
+        self
+    }
+}
+
+fn pair(byte: u8) -> [u8; 2] {
+    [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 0xF)]]
+}
+
+/// Quotes need no escape here.
+fn character(byte: u8) -> impl Iterator<Item = u8> {
+    std::ascii::escape_default(byte).skip(usize::from(matches!(byte, b'"' | b'\'')))
 }
 
 /// Rounds to seven significant digits, but never into the whole part.

@@ -1,6 +1,6 @@
 //! Turn-taking under both MF1 languages: send one line, take one line.
 
-use codec_core::{Deframer, Duration, Error, Event, Framing, Instant, Kind, Step};
+use codec_core::{Deframer, Duration, Error, Event, Framing, Instant, Kind, Step, writer::copy};
 
 /// The error kinds that a turn needs of its protocol.
 pub trait Failures: Kind {
@@ -40,8 +40,7 @@ impl<const N: usize> Line<N> {
     }
 
     pub fn set(&mut self, bytes: &[u8]) {
-        self.len = bytes.len();
-        self.bytes.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
+        self.len = copy(&mut self.bytes, bytes);
     }
 }
 

@@ -35,6 +35,16 @@ fn six_significant_digits_are_the_only_long_setpoint_that_is_read() {
 }
 
 #[test]
+fn a_request_that_comes_back_marked_as_received_is_an_echo() {
+    for request in ["@01F", "@01S0.500000"] {
+        let log = format!("TX: {request}\nRX: {request}\nRX: @-NF1.00000\nRX: @-NF1.00000\n");
+        let records = decode("mf1-ascii --format json", &log);
+        let skipped: Vec<_> = records.lines().map(|line| line.contains(r#""skipped""#)).collect();
+        assert_eq!(skipped, [false, true, false, false], "{records}");
+    }
+}
+
+#[test]
 fn a_setup_file_shows_each_mistake_with_its_line() {
     let file = "Argon line, bench 3\r\n\r\n# Flow\r\n$ Meter 1 GCF 1.39 # argon\r\n! EnGCF 1\r\n! ZeroGian 100\r\n\
                 ! ZeroOffset 7\r\n! FullScale 500\r\nUserSpan 100\r\n$ SmallSetup 1 ZeroGain 100\r\n\

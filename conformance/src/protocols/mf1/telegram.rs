@@ -40,12 +40,33 @@ pub static TELEGRAM: Protocol = Protocol {
 struct Line {
     /// The request whose reply is due.
     asked: Option<frame::Request>,
+    /// The last telegram, unless the capture marks it as received.
+    sent: Vec<u8>,
+}
+
+impl Line {
+    /// Skips the last telegram if it comes again, marked as received.
+    fn skip_echo(&mut self, record: &mut Record) -> bool {
+        let (sent, received) =
+            (std::mem::take(&mut self.sent), record.from == Some(Direction::Device));
+        let is_echo = received && !sent.is_empty() && sent == record.data();
+        if is_echo {
+            (record.kind, record.error) = (Kind::Skipped, None);
+            record.note("echo");
+        } else if !received {
+            self.sent = record.data().into();
+        }
+        is_echo
+    }
 }
 
 impl Meaning for Line {
     type Framing = frame::Framing;
 
     fn describe(&mut self, frame: Frame, record: &mut Record) {
+        if self.skip_echo(record) {
+            return;
+        }
         if record.from.is_some_and(|marked| marked != frame.direction()) {
             record.note("it is marked as the other side's, so it may be an echo");
         }
@@ -60,6 +81,9 @@ impl Meaning for Line {
     }
 
     fn interrupt(&mut self, record: &mut Record) {
+        if record.kind == Kind::Invalid && self.skip_echo(record) {
+            return;
+        }
         if let Some((request, text, setpoint)) = six_digit_setpoint(record.data()) {
             let data = Datum::latin1(text);
             (record.kind, record.error, record.from) = (Kind::Frame, None, Some(Direction::Host));

@@ -111,6 +111,9 @@ fn a_false_header_swallows_nothing() {
     check(&[noise("01 10 0000 0040 80"), frame(READ), Tail(hex("01 03 06 02"))]);
     check(&[noise("01 03 08"), frame(READ), noise("5A 5A 5A")]);
     check(&[noise("5A 01 03 08"), frame(READ), noise("5A 5A")]);
+    // Read as a reply, the first would end with the second.
+    let (first, second) = (damaged("01 03 1C00 0003"), damaged("01 04 006B 0003"));
+    check(&[first, frame("01 03 04 0001 0002"), frame(READ), second, frame(READ)]);
     // With no pause at all, the frames behind it come once it has run its length.
     let mut busy = vec![noise("01 03 FA")];
     busy.extend(vec![frame(READ); 33]);
@@ -141,7 +144,8 @@ fn a_frame_in_the_data_of_another_is_not_a_frame() {
     check(&[damaged(NESTING)]);
     check_prompt(&[damaged(NESTING), frame(READ)]);
     check(&[damaged(NESTING), noise("00")]);
-    check(&[damaged("01 03 10 00060001000399DA 00060001000399DA")]);
+    check(&[damaged("01 03 08 00060001000399DA")]);
+    check(&[frame("01 03 0000 0008"), damaged("01 03 10 00060001000399DA 00060001000399DA")]);
     check(&[Tail(hex(NESTING))]);
     check(&[frame("01 03 0000 0008"), Tail(hex("01 03 10 00060001000399DA 5A5A"))]);
 }

@@ -130,15 +130,19 @@ impl Framing {
     /// Whether the frame that ends at `inner` is only data of a spoilt frame at the front.
     ///
     /// A false header looks the same, but the frames after it run on to where it would end. A true
-    /// one ends in bytes that are no frame's, with a frame or a pause right after them.
+    /// one ends in bytes that are no frame's, with a frame or a pause right after them. To hold
+    /// several frames, or to have lost its end, it needs a header that speaks for it too.
     fn enclosing(&self, window: &[u8], inner: usize, last: bool) -> Option<Option<Piece>> {
         let lens = both(self.likely_sender(window)).map(|from| sound_len(window, from));
         let outer = lens.into_iter().flatten().find(|&len| inner.wrapping_add(2) <= len);
         let Some(outer) = outer.filter(|_| !self.adrift) else { return Some(None) };
+        // Noise hardly ever has such a header, and a damaged request never reads as one.
+        let is_attested = self.is_due(window) || matches!(window, [_, 15 | 16 | 23, ..]);
         // `framed` is where the last frame ends, with any filler after it.
         let (mut at, mut framed) = (inner, inner);
         while at < outer.min(window.len()) {
             let (step, is_framed) = match self.probe(window, at, last) {
+                Probe::Found(..) if !is_attested => return Some(None),
                 Probe::Found(len, _) => (len, true),
                 Probe::Pending => return None,
                 Probe::Absent => (1, framed == at && window.get(at).is_some_and(is_filler)),
@@ -150,8 +154,6 @@ impl Framing {
             return Some(None);
         }
         if outer > window.len() {
-            // With no end to go by, the header must be one that noise hardly ever has.
-            let is_attested = self.is_due(window) || matches!(window, [_, 15 | 16 | 23, ..]);
             let goes_on = is_sound(window.get(framed..)?);
             return Some((is_attested && !goes_on).then_some(Piece::CutOff));
         }

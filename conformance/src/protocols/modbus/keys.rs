@@ -100,7 +100,10 @@ pub fn of_reply(reply: &Reply<'_>, pdu: &[u8], keys: &mut Fields) {
         }
         Reply::Exception { code, .. } => keys.set("exception", code.0),
         // The other replies are laid out like their requests.
-        _ => return Request::decode(pdu).iter().for_each(|request| of_request(request, pdu, keys)),
+        _ => {
+            Request::decode(pdu).iter().for_each(|request| of_request(request, pdu, keys));
+            keys
+        }
     };
 }
 

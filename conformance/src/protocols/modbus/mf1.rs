@@ -1,7 +1,7 @@
 //! The MF1's register map, for `--device mf1`.
 
 use anyhow::{Result, bail, ensure};
-use codec_mf1::{Command, Control, Fixed, Status, Switches};
+use codec_mf1::{Command, Control, Fixed, Part, Status, Switches};
 use codec_modbus::{
     ByteOrder, Request,
     mf1::{self, Excerpt},
@@ -47,8 +47,16 @@ pub fn order(device: &str) -> ByteOrder {
 }
 
 pub fn show(excerpt: &Excerpt, record: &mut Record) {
-    excerpt.parts().for_each(|(part, known)| show_bits(record, part, known));
-    for name in excerpt.cut() {
+    let mut cut = Vec::new();
+    for (part, known) in excerpt.parts() {
+        show_bits(record, part, known);
+        let is_cut = |&&(_, first, count, _): &&(_, u16, u16, _)| {
+            let all = (1 << count) - 1;
+            matches!(part, Part::Control(_)) && (1..all).contains(&(known >> first & all))
+        };
+        cut.extend(COIL_FIELDS.iter().filter(is_cut).map(|field| field.0));
+    }
+    for name in cut.into_iter().chain(excerpt.cut()) {
         record.note(format!("only part of {name}, so no value"));
     }
     if excerpt.overruns() {
@@ -56,7 +64,9 @@ pub fn show(excerpt: &Excerpt, record: &mut Record) {
     }
     if record.values.is_empty() {
         let raw = ["registers", "bits", "value"].into_iter().find_map(|key| record.frame.get(key));
-        let raw = raw.map(|raw| format!("raw {raw}")).unwrap_or_default();
+        let address = record.frame.get("address").map(|address| format!(" at {address}"));
+        let raw =
+            raw.map(|raw| format!("raw {raw}{}", address.unwrap_or_default())).unwrap_or_default();
         record.summary = format!("{} {raw}", record.summary).trim().to_owned().into();
     }
 }

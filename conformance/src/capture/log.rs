@@ -116,7 +116,11 @@ pub fn resembles_traffic(text: &str) -> bool {
             || word.split_once('#').is_some_and(|(id, _)| is_hex(id) && id.len() >= 3)
             || word.strip_prefix('t').is_some_and(|rest| is_hex(rest) && rest.len() >= 4)
     };
-    pairs >= 2 && pairs * 2 >= words.len() || pairs >= 4 || words.iter().any(is_frame)
+    let is_short = pairs == 2 && words.iter().all(|word| word.len() <= 2 || is_hex(word));
+    let is_can =
+        text.contains("]  ") || words.iter().skip(2).any(|word| ["Rx", "Tx"].contains(word));
+    let is_mostly_bytes = pairs * 2 >= words.len() && (pairs >= 3 || is_short);
+    is_mostly_bytes || pairs >= 4 || is_can && pairs >= 1 || words.iter().any(is_frame)
 }
 
 /// Whether most of the line is words, as in a remark that someone typed.

@@ -133,7 +133,9 @@ impl HexLog {
             // A label of the logger's own, if what follows is too long for a title's number.
             let (label, rest) = text.split_once(": ").unwrap_or_default();
             let groups = spelling::groups(rest).ok().filter(|_| !resembles_traffic(label));
-            groups.filter(|groups| groups.len() >= 4).ok_or(error)
+            groups
+                .filter(|groups| groups.len() >= 4 || has_started && label.len() == 1)
+                .ok_or(error)
         })?;
         let is_title = !has_started && !self.is_surely_hex && spelling::is_heading(&groups);
         ensure!(!is_title, "it looks like a title; if it is data, give --input hex");

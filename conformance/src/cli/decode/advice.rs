@@ -39,6 +39,8 @@ pub fn on(own: &Tally, head: &[u8], settings: Settings<'_>) -> Option<Advice> {
         ("with --input hex", Settings { form: Form::Hex, ..settings }),
         ("with --input dump", Settings { form: Form::Dump, ..settings }),
     ];
+    // A payload that is too long can fit by accident once its first byte is taken for a column.
+    let remedies = &remedies[..remedies.len() - usize::from(is_lenient(settings.protocol))];
     if let Some((remedy, _)) = remedies.iter().find(|(_, tried)| fits(head, *tried).is_some()) {
         return Some(Advice {
             text: format!("the input fits better {remedy}"),

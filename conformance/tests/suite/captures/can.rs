@@ -132,8 +132,11 @@ fn a_remark_between_frames_is_reported_and_loses_nothing() {
 
 #[test]
 fn a_damaged_first_line_is_no_title() {
-    let output = decode("-p devicenet", "(1.0) can0 464#000E01010\n(1.2) can0 463#008E1A00\n");
-    assert_eq!(column(&output, "/kind"), ["skipped", "frame"]);
+    for damaged in ["(1.0) can0 464#000E01010", "can0  464   [2]  00 0G", "1.0 1 464 Rx d 2 00 0G"]
+    {
+        let output = decode("-p devicenet", format!("{damaged}\n(1.2) can0 463#008E1A00\n"));
+        assert_eq!(column(&output, "/kind"), ["skipped", "frame"], "{damaged}");
+    }
 }
 
 #[test]

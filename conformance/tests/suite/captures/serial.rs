@@ -94,6 +94,7 @@ fn a_title_that_looks_like_hex_is_no_data() {
         "2024",
         "10:11:12",
         "Feed 12",
+        "Run 12 of 20",
         "DEAD BEEF",
         "10.10.10.10",
         "Mon Dec 20 10:00:00 2024",

@@ -62,7 +62,7 @@ struct Bus {
 fn conversation(source: &mut Unstructured<'_>) -> Result<()> {
     let [master, slave] = [1, 5].map(|mac| {
         let mut config = Config::new(Mac::new(mac).unwrap(), Identity { vendor: 36, serial: 1 });
-        config.claim_wait = Duration::ZERO;
+        (config.claim_wait, config.alternate_xid) = (Duration::ZERO, true);
         config
     });
     let (consumed, produced) = (source.int_in_range(0..=20)?, source.int_in_range(0..=20)?);

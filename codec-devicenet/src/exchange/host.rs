@@ -153,9 +153,11 @@ impl Host {
         } else {
             (Id::explicit_request(slave), known.format)
         };
-        let header = Header { xid: known.next_xid, mac: self.config.mac };
+        // An allocation whose answer is ignored cannot be repeated, so it takes no chances.
+        let may_flip = self.config.alternate_xid || !request.is_allocation();
+        let header = Header { xid: known.next_xid && may_flip, mac: self.config.mac };
         self.sender.start(id, Some(header), |buffer| request.encode(format, buffer))?;
-        known.next_xid = self.config.alternate_xid && !header.xid;
+        known.next_xid = !header.xid;
         let service = request.service;
         let allocates = request.is_allocation() && service == Service::ALLOCATE;
         (self.task, self.state) = (Task::Explicit { header, service, allocates }, State::Sending);
@@ -177,8 +179,8 @@ impl Host {
                     && Header::from_byte(first) == header =>
             {
                 self.receive_explicit(now, data, service)?;
-                if allocates && self.state == State::Replied {
-                    self.learn_format()?;
+                if self.state == State::Replied {
+                    self.learn(allocates)?;
                 }
                 Ok(())
             }
@@ -251,11 +253,13 @@ impl Host {
         Ok(())
     }
 
-    fn learn_format(&mut self) -> Result<(), Error> {
-        if let Response::Success { data, .. } = self.reply()? {
-            let format = BodyFormat::from_byte(*data.first().ok_or(ErrorKind::TooShort)?);
-            if let Some(slave) = self.slaves.get_mut(usize::from(self.slave.get())) {
-                slave.format = format;
+    /// Notes what the response means for the next request to this slave.
+    fn learn(&mut self, allocates: bool) -> Result<(), Error> {
+        let slave = self.slaves.get_mut(usize::from(self.slave.get())).ok_or(ErrorKind::Mac)?;
+        slave.next_xid &= self.config.alternate_xid;
+        if let Some(body) = self.receiver.message().filter(|_| allocates) {
+            if let Response::Success { data, .. } = Response::decode(body)? {
+                slave.format = BodyFormat::from_byte(*data.first().ok_or(ErrorKind::TooShort)?);
             }
         }
         Ok(())

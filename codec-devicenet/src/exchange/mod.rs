@@ -54,8 +54,11 @@ pub struct Config {
     pub response_timeout: Duration,
     /// How long a host waits for the whole answer to a poll. 500 ms.
     pub poll_timeout: Duration,
-    /// Whether a host flips the XID with each request to a slave, so that a late or repeated
-    /// response is not taken for the next one's. On; turn it off for a slave that does not echo it.
+    /// Whether a host flips the XID with every request to a slave, so that a repeated response is
+    /// not taken for the next one's. Turn it on if all slaves echo the XID.
+    ///
+    /// Off, as the DMA manual calls the XID a fixed 0. It then flips only after a request that had
+    /// no response, which may yet come.
     pub alternate_xid: bool,
     /// The quirks that it lets through. None.
     pub tolerances: Tolerances,
@@ -71,7 +74,7 @@ impl Config {
             ack_wait: Duration::from_millis(1000),
             response_timeout: Duration::from_millis(2000),
             poll_timeout: Duration::from_millis(500),
-            alternate_xid: true,
+            alternate_xid: false,
             tolerances: Tolerances::NONE,
         }
     }

@@ -138,16 +138,34 @@ fn after_a_timeout_the_late_response_is_not_the_next_one() {
 }
 
 #[test]
-fn the_xid_alternates_for_each_slave_unless_told_not_to() {
-    for (alternate_xid, expected) in [(true, ["01", "01", "41", "01"]), (false, ["01"; 4])] {
-        let mut config = hasty(1);
-        config.alternate_xid = alternate_xid;
-        let mut host = online_with(config);
-        let headers = [5, 63, 5, 5].map(|slave| {
-            host.start(mac(slave), &Request::get(1, 1, 1)).unwrap();
-            step(&mut host, 0, "")[4..6].to_owned()
-        });
-        assert_eq!(headers, expected);
+fn the_xid_alternates_for_each_slave() {
+    let mut host = online();
+    let headers = [5, 63, 5, 5].map(|slave| {
+        host.start(mac(slave), &Request::get(1, 1, 1)).unwrap();
+        step(&mut host, 0, "")[4..6].to_owned()
+    });
+    assert_eq!(headers, ["01", "01", "41", "01"]);
+}
+
+#[test]
+fn by_default_the_xid_is_0_unless_a_response_is_outstanding() {
+    let mut config = Config::new(mac(1), IDENTITY);
+    config.claim_wait = hasty(1).claim_wait;
+    let mut host = online_with(config);
+    let (get, release) = (Request::get(1, 1, 1), Request::release(Choice::POLL));
+    for (request, sent, response, outcome) in [
+        (get.borrowed(), "42C 01", "42B 01 8E 01", "done"),
+        (get.borrowed(), "42C 01", "", "wait 2000"),
+        (get.borrowed(), "42C 41", "42B 01 8E 02", "wait 2000"),
+        (get.borrowed(), "42C 01", "", "wait 2000"),
+        (get.borrowed(), "42C 41", "42B 41 8E 03", "done"),
+        (get.borrowed(), "42C 01", "", "wait 2000"),
+        (release.borrowed(), "42E 01", "42B 01 CC", "done"),
+        (get.borrowed(), "42C 01", "42B 01 8E 04", "done"),
+    ] {
+        host.start(mac(5), &request).unwrap();
+        assert_eq!(&step(&mut host, 0, "")[..6], sent);
+        assert_eq!(step(&mut host, 0, response), outcome);
     }
 }
 

@@ -25,10 +25,10 @@ pub fn mac(number: u8) -> Mac {
     Mac::new(number).unwrap()
 }
 
-/// A node that is online at once.
+/// A node that is online at once, among slaves that echo the XID.
 pub fn hasty(number: u8) -> Config {
     let mut config = Config::new(mac(number), IDENTITY);
-    config.claim_wait = Duration::ZERO;
+    (config.claim_wait, config.alternate_xid) = (Duration::ZERO, true);
     config
 }
 

@@ -121,11 +121,17 @@ fn connections(probe: &mut Probe<'_>, session: &mut Session, manual: &Manual) {
             Response::Success { .. } => Err(Miss::differs("response", "an error", "success")),
         }
     });
-    probe.case("xid", manual.protocol, |probe| {
+    let echoes_xid = |probe: &mut Probe<'_>| {
         let answer =
             session.provoke(probe, get_vendor(Id::explicit_request(slave), true), responses)?;
         Miss::unless_equal("XID", true, Explicit::decode(answer.data())?.header.xid)
-    });
+    };
+    // The DMA's manual calls the XID a fixed 0.
+    if std::ptr::eq(manual.profile, &raw const dma::PROFILE) {
+        probe.assumed("xid", manual.protocol, echoes_xid)
+    } else {
+        probe.case("xid", manual.protocol, echoes_xid)
+    };
     probe.case("duplicate-mac", manual.protocol, |probe| {
         let (id, claim) = (
             Id::duplicate_mac(slave),

@@ -36,8 +36,6 @@ impl Session {
         };
         (config.ack_wait, config.response_timeout) =
             (late(config.ack_wait), late(config.response_timeout));
-        // A device that does not echo the XID then fails one case, and not every other one.
-        config.alternate_xid = false;
         let adapter = Slcan::open(probe, options.bitrate)?;
         Ok(Self {
             master,

@@ -8,6 +8,7 @@ use crate::{
         testing::{Probed, options, probe},
     },
     sim::{Settings, Simulator},
+    suite::Verdict,
 };
 
 fn simulator(device: &str) -> Simulator {
@@ -122,6 +123,17 @@ fn a_wrong_device_fails_the_right_case() {
     ] {
         assert_eq!(with_answer(request, response).failed(), [case]);
     }
+}
+
+#[test]
+fn a_dma_may_keep_its_xid_at_0() {
+    let mut simulator = simulator("dma");
+    let options = at_5(&simulator, false);
+    let Probed { report, .. } = probe(&mut simulator, options, &mut |_, bytes| {
+        String::from_utf8(bytes).unwrap().replace("t42B4408E", "t42B4008E").into()
+    });
+    let xid = report.cases.iter().find(|case| case.id.ends_with("xid")).unwrap();
+    assert!(report.passed() && xid.verdict == Verdict::Differs, "{report}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use codec_core::Direction;
 use codec_devicenet::{
     Choice, Error, ErrorKind, Request, Response,
     exchange::Progress,
-    frame::{Explicit, Fragment, Header, Notice, Part, Position},
+    frame::{AckStatus, Explicit, Fragment, Header, Notice, Part, Position},
     message::{Allocation, BodyFormat, Service},
 };
 
@@ -43,8 +43,8 @@ struct Asked {
     request: Option<Request<Vec<u8>>>,
     /// Its client has sent another since, with the other XID. One more, and it is given up.
     overtaken: bool,
-    /// It took the place of a different request that had no response.
-    displaced: bool,
+    /// The service of a different request that had no response, whose place it took.
+    displaced: Option<Service>,
 }
 
 impl Connection {
@@ -71,6 +71,9 @@ impl Connection {
         match part {
             Part::Ack(count, status) => {
                 describe::ack(count, status, record);
+                if status != AckStatus::SUCCESS {
+                    self.fragments[1 - side(from)] = None;
+                }
                 Ok(())
             }
             Part::Whole(body) if self.is_notice(from, header, body, record) => Ok(()),
@@ -137,7 +140,13 @@ impl Connection {
         } else {
             // A new request has begun, or a response was lost: what was asked stays unanswered.
             if from == Direction::Host && !is_repeat || progress.is_err() {
-                self.asked.retain(|asked| asked.header != header);
+                // A stray piece of a request is none of a get, so it leaves an open get alone.
+                let is_stray = from == Direction::Host
+                    && progress.is_err_and(|error| error.kind() == ErrorKind::NoFirst);
+                self.asked.retain(|asked| {
+                    asked.header != header
+                        || is_stray && asked.awaits(header, Service::GET_ATTRIBUTE_SINGLE)
+                });
             }
             record.summary = ["part of a request", "part of a response"][side(from)].into();
         }
@@ -201,7 +210,10 @@ impl Connection {
             path,
             data: data.to_vec(),
         });
-        let displaced = self.asked.iter().any(|old| old.header == header && old.request != request);
+        let displaced = self.asked.iter().find(|old| old.header == header).and_then(|old| {
+            let other = old.request.as_ref().filter(|_| old.request != request);
+            other.map(|other| other.service).or(old.displaced)
+        });
         self.asked.retain_mut(|old| {
             old.header.mac != header.mac
                 || old.header != header && !std::mem::replace(&mut old.overtaken, true)
@@ -233,13 +245,15 @@ impl Connection {
                 _ => record.warn("the open request is for another service"),
             };
         };
+        let displaced = asked.as_ref().and_then(|asked| asked.displaced);
+        let is_sure = displaced.is_none_or(|service| !response.answers(service));
         if request.is_allocation() {
             self.allocation(server, &request, response, record);
         } else {
-            server.node.response(&request, response, record);
+            server.node.response(&request, response, is_sure, record);
             describe::refusal(response, record);
         }
-        if asked.as_ref().is_some_and(|asked| asked.displaced) {
+        if !is_sure {
             record.note("an earlier request had no response; this is taken for the later one's");
         }
     }

@@ -19,6 +19,8 @@ use super::{
 };
 
 pub const MKS: u16 = 36;
+/// What the DMA manual's example gives instead.
+const MKS_MISPRINTED: u16 = 0x36;
 
 /// What a DMA's Restore_Default puts back, as far as it is a fact.
 const DMA_DEFAULTS: [(Path, &[u8]); 3] = [
@@ -273,7 +275,15 @@ impl Knowledge {
             }
             Fact::FullScaleCounts(table) => {
                 let counts = number.filter(|&counts| counts > 0 && self.is(&alta::PROFILE));
-                self.scales[table].counts = counts.map(|counts| Number::Int(counts.into()));
+                let counts = counts.map(|counts| Number::Int(counts.into()));
+                // The manual also calls the first instance the only one, which all tables would share.
+                let shipped = alta::FACTORY.sensor.full_scale().map(|whole| whole.number);
+                if table == 1 && data.len() == 2 && counts != shipped {
+                    for scale in self.scales.iter_mut().filter(|scale| scale.counts == shipped) {
+                        scale.counts = None;
+                    }
+                }
+                self.scales[table].counts = counts;
                 self.scales[0].counts.take_if(|_| written);
             }
             Fact::PollSize(from) => {
@@ -322,6 +332,7 @@ impl Knowledge {
 
     fn identify(&mut self) {
         match self.identity {
+            [Some(MKS_MISPRINTED), None | Some(0 | 28), _] if self.is(&dma::PROFILE) => {}
             [Some(vendor), ..] if vendor != MKS && self.profile.is_some() => {
                 self.profile = None;
                 self.forget_settings();

@@ -83,15 +83,17 @@ impl Node {
             Some(Asked { service: request.service, path: request.path, row, raises_doubt });
     }
 
+    /// Nothing is learnt unless it `is_sure` that the response is to this request.
     pub fn response(
         &mut self,
         request: &Request<&[u8]>,
         response: &Response<'_>,
+        is_sure: bool,
         record: &mut Record,
     ) {
         let asked = self.asked.take();
         let asked = asked.filter(|it| (it.service, it.path) == (request.service, request.path));
-        if asked.as_ref().is_some_and(|it| it.raises_doubt) {
+        if is_sure && asked.as_ref().is_some_and(|it| it.raises_doubt) {
             self.known = self.before;
         }
         let row = asked.map_or_else(|| self.row(request), |it| it.row);
@@ -115,7 +117,9 @@ impl Node {
             }
         }
         let was = self.known.profile();
-        self.known.learn(request, data);
+        if is_sure {
+            self.known.learn(request, data);
+        }
         if !std::ptr::eq(was, self.known.profile()) {
             record.note(match self.known.make() {
                 Some(make) => ["this is the MKS ", make].concat(),

@@ -183,7 +183,14 @@ impl Knowledge {
                 _ => continue,
             };
             if let Some(quantity) = quantity {
-                self.quantity(name, class, quantity.number, true, record);
+                // Neither manual says what a REAL assembly holds while the object counts in INT.
+                let is_unclear = assembly.data_type() == DataType::Real
+                    && self.analog(class).data_type == Some(DataType::Int)
+                    && self.analog(class).unit == Some(Unit::COUNTS);
+                if is_unclear {
+                    note_once(record, "not scaled: a REAL, though the setting is INT in counts");
+                }
+                self.quantity(name, class, quantity.number, !is_unclear, record);
             }
         }
         if let Err(error) = assembly.check(&io, &settings) {

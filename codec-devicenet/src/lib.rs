@@ -15,8 +15,8 @@ pub mod frame;
 pub mod message;
 pub mod profile;
 
-pub use codec_core::{Direction, Duration, Instant, Step};
+pub use codec_core::{Direction, Duration, Instant, Kind, Step};
 pub use error::{Error, ErrorKind};
-pub use exchange::{Config, Exchange, Host};
+pub use exchange::{Config, Device, DeviceConfig, Exchange, Host};
 pub use frame::{CanFrame, Identity, Mac};
 pub use message::{Choice, Connection, Path, Request, Response};

@@ -8,6 +8,7 @@
 #[cfg(feature = "arbitrary")]
 extern crate std;
 
+mod buffer;
 mod envelope;
 pub mod g_series;
 pub mod gauge;

@@ -1,6 +1,8 @@
 //! Turn-taking under both MF1 languages: send one line, take one line.
 
-use codec_core::{Deframer, Duration, Error, Event, Framing, Instant, Kind, Step, writer::copy};
+use codec_core::{Deframer, Duration, Error, Event, Framing, Instant, Kind, Step};
+
+use crate::buffer::Buffer;
 
 /// The error kinds that a turn needs of its protocol.
 pub trait Failures: Kind {
@@ -8,40 +10,6 @@ pub trait Failures: Kind {
     const NO_REPLY: Self;
     const TIMEOUT: Self;
     const CUT_OFF: Self;
-}
-
-/// A line that is kept.
-#[derive(Clone, Debug)]
-pub struct Line<const N: usize> {
-    len: usize,
-    bytes: [u8; N],
-}
-
-impl<const N: usize> Line<N> {
-    pub const EMPTY: Self = Self { len: 0, bytes: [0; N] };
-
-    #[inline]
-    pub fn bytes(&self) -> &[u8] {
-        self.bytes.get(..self.len).unwrap_or_default()
-    }
-
-    /// Gives the line, if there is one, and forgets it.
-    #[inline]
-    pub fn take(&mut self) -> &[u8] {
-        self.bytes.get(..core::mem::take(&mut self.len)).unwrap_or_default()
-    }
-
-    /// Replaces the line by what an encoder writes, or by nothing if it fails.
-    #[inline]
-    pub fn fill<E>(&mut self, encode: impl FnOnce(&mut [u8]) -> Result<usize, E>) -> Result<(), E> {
-        self.len = 0;
-        self.len = encode(&mut self.bytes)?;
-        Ok(())
-    }
-
-    pub fn set(&mut self, bytes: &[u8]) {
-        self.len = copy(&mut self.bytes, bytes);
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +42,7 @@ pub struct Turn<F: Framing, const IN: usize, const OUT: usize> {
     settle: Duration,
     /// While waiting, when the time is up. Otherwise, the earliest that a request may go.
     deadline: Instant,
-    request: Line<OUT>,
+    request: Buffer<OUT>,
     deframer: Deframer<F, IN>,
 }
 
@@ -87,7 +55,7 @@ impl<F: Framing<Kind: Failures>, const IN: usize, const OUT: usize> Turn<F, IN, 
             timeout,
             settle,
             deadline: Instant::ZERO,
-            request: Line::EMPTY,
+            request: Buffer::EMPTY,
             deframer: Deframer::new(framing),
         }
     }

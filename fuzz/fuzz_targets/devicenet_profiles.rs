@@ -95,7 +95,7 @@ fn assemblies(source: &mut Unstructured<'_>) -> Result<()> {
 /// the simulators would meet them. Random frames rarely get this far.
 fn conversation(source: &mut Unstructured<'_>) -> Result<()> {
     let profile = source.choose(&PROFILES)?;
-    let rows: Vec<_> = profile.rows().collect();
+    let rows: Vec<_> = profile.entries().collect();
     // The simulators are at MAC 63.
     let (request_id, response_id) = (0x5FC, 0x5FB);
     let mut frames = vec![

@@ -33,6 +33,7 @@ fn other_spellings_become_plain_digits() {
         ("1.10E-09", "0.00000000110"),
         ("01E3", "1000"),
         ("0E3", "0"),
+        ("001E0", "1"),
     ];
     for (text, plain) in spellings {
         assert_eq!(format!("{0} {0:?}", parse(text)), format!("{plain} {plain}"));

@@ -3,6 +3,7 @@
 mod decimal;
 mod deframer;
 mod error;
+mod gas;
 mod grammar;
 mod tables;
 mod time;

@@ -2,7 +2,7 @@
 
 use codec_core::Direction;
 
-use super::{Access, Assembly, Format, Row, Settings, common::Class, item::refusal};
+use super::{Access, Assembly, Entry, Format, Settings, common::Class, item::refusal};
 use crate::{
     Request,
     message::{Service, Status},
@@ -16,7 +16,7 @@ pub struct Profile {
     /// Vendor, device type and product code.
     pub(super) identities: &'static [[u16; 3]],
     /// Each is in order of class. A row hides those for the same request in later tables.
-    pub(super) tables: &'static [&'static [Row]],
+    pub(super) tables: &'static [&'static [Entry]],
     /// The consumed and the produced assembly.
     pub(super) poll: (Option<Assembly>, Option<Assembly>),
 }
@@ -33,7 +33,7 @@ impl Profile {
     }
 
     /// Every attribute, service and assembly.
-    pub fn rows(&self) -> impl Iterator<Item = &'static Row> + use<'_> {
+    pub fn entries(&self) -> impl Iterator<Item = &'static Entry> + use<'_> {
         self.tables.iter().copied().flatten().filter(|row| {
             let request = Request { service: row.written_by(), path: row.path(), data: () };
             self.find(&request).is_some_and(|first| core::ptr::eq(first, *row))
@@ -41,12 +41,12 @@ impl Profile {
     }
 
     /// The row of exactly this name.
-    pub fn row(&self, name: &str) -> Option<&'static Row> {
-        self.rows().find(|row| row.name() == name)
+    pub fn by_name(&self, name: &str) -> Option<&'static Entry> {
+        self.entries().find(|row| row.name() == name)
     }
 
     /// The row that a request is for, whether or not it may be done.
-    pub fn find<D>(&self, request: &Request<D>) -> Option<&'static Row> {
+    pub fn find<D>(&self, request: &Request<D>) -> Option<&'static Entry> {
         let instance = request.path.instance;
         self.class(request.path.class)
             .find(|row| row.takes(request) && row.instances().contains(&instance))
@@ -61,7 +61,7 @@ impl Profile {
         &self,
         request: &Request<&[u8]>,
         settings: &Settings,
-    ) -> Result<&'static Row, Status> {
+    ) -> Result<&'static Entry, Status> {
         let Request { service, path, data } = *request;
         let row = self.find(request).ok_or_else(|| {
             match self.class(path.class).any(|row| row.instances().contains(&path.instance)) {
@@ -99,7 +99,7 @@ impl Profile {
         }
     }
 
-    fn class(&self, class: u16) -> impl Iterator<Item = &'static Row> + use<'_> {
+    fn class(&self, class: u16) -> impl Iterator<Item = &'static Entry> + use<'_> {
         self.tables.iter().flat_map(move |table| {
             let first = table.partition_point(|row| row.path().class < class);
             table.iter().skip(first).take_while(move |row| row.path().class == class)

@@ -21,7 +21,7 @@ macro_rules! formats {
         #[non_exhaustive]
         pub enum Format {
             $($(#[$doc])* $variant,)*
-            /// INT or REAL, as the object is set: see [`Row::analog`](super::Row::analog).
+            /// INT or REAL, as the object is set: see [`Entry::analog`](super::Entry::analog).
             Analog,
             /// UINT or REAL, likewise.
             UnsignedAnalog,

@@ -4,7 +4,7 @@ use core::{fmt::Debug, marker::PhantomData, ops::RangeInclusive};
 
 use codec_core::writer::Writer;
 
-use super::{Limits, Row, common::Class};
+use super::{Entry, Limits, common::Class};
 use crate::{
     Error, ErrorKind, Path, Request, Response,
     cip::{Context, DataType, Number, Quantity, Unit, sealed::Wire},
@@ -50,11 +50,11 @@ pub enum ReadOnly {}
 
 /// Marks an [`Item`] for [`Request::write`].
 #[derive(Clone, Copy, Debug)]
-pub enum Writable {}
+pub enum ReadWrite {}
 
-/// Marks an [`Item`] that changes calibration, and so is only for [`Request::calibrate`].
+/// Marks an [`Item`] that changes calibration, and so is only for [`Request::write_protected`].
 #[derive(Clone, Copy, Debug)]
-pub enum Calibration {}
+pub enum Protected {}
 
 /// Marks an [`Item`] that is a REAL or an `I`, and has no value until [`Item::with`] says which.
 #[derive(Clone, Copy, Debug)]
@@ -145,7 +145,7 @@ impl<T, A> Clone for Item<T, A> {
 impl<T, A> Copy for Item<T, A> {}
 
 impl<T, A> Item<T, A> {
-    pub(super) const fn new(row: &Row) -> Self {
+    pub(super) const fn new(row: &Entry) -> Self {
         Self {
             path: row.path(),
             instances: (*row.instances().start(), *row.instances().end()),
@@ -263,7 +263,7 @@ impl Request<[u8; 0]> {
 
     /// Calls a service that takes no parameter.
     #[inline]
-    pub const fn call(item: Item<(), Writable>) -> Self {
+    pub const fn call(item: Item<(), ReadWrite>) -> Self {
         Self { service: item.written_by, path: item.path, data: [] }
     }
 
@@ -273,7 +273,7 @@ impl Request<[u8; 0]> {
     /// The value is beyond the item's limits, or not of the type and unit that the device is set to.
     #[inline(always)]
     pub fn write<'a, T: Typed<'a>>(
-        item: Item<T, Writable>,
+        item: Item<T, ReadWrite>,
         value: T,
     ) -> Result<Request<impl AsRef<[u8]> + Copy + Debug + use<'a, T>>, Error> {
         item.request(value)
@@ -281,8 +281,8 @@ impl Request<[u8; 0]> {
 
     /// Like [`Request::write`], for what changes the calibration or unlocks it.
     #[inline]
-    pub fn calibrate<'a, T: Typed<'a>>(
-        item: Item<T, Calibration>,
+    pub fn write_protected<'a, T: Typed<'a>>(
+        item: Item<T, Protected>,
         value: T,
     ) -> Result<Request<impl AsRef<[u8]> + Copy + Debug + use<'a, T>>, Error> {
         item.request(value)

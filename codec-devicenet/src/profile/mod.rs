@@ -33,15 +33,15 @@ mod assembly;
 mod catalogue;
 pub mod common;
 pub mod dma;
+mod entry;
 mod format;
 mod item;
 mod limits;
-mod row;
 mod structures;
 
 pub use assembly::{Assembly, Io, Member};
 pub use catalogue::Profile;
+pub use entry::{Access, Entry};
 pub use format::{Format, Names};
-pub use item::{Analog, Calibration, Item, ReadOnly, Settings, Typed, Writable};
+pub use item::{Analog, Item, Protected, ReadOnly, ReadWrite, Settings, Typed};
 pub use limits::Limits;
-pub use row::{Access, Row};

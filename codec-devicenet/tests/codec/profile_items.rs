@@ -8,7 +8,7 @@ use codec_devicenet::{
     cip::{CalendarDate, Context, DataType, Number, Quantity, ShortString, Unit, Value},
     message::{BodyFormat, Status},
     profile::{
-        Assembly, Io, Item, Member, Settings, Typed, Writable,
+        Assembly, Io, Item, Member, ReadWrite, Settings, Typed,
         alta::{
             self, Amount, CalibrationPoint, FlowExceptions, GasEntry, GasList, MakerExceptions,
             Override,
@@ -47,7 +47,7 @@ fn sends(request: Request<impl AsRef<[u8]>>, body: &str) {
 
 /// The first two can be written, and the last two cannot.
 #[track_caller]
-fn ends<T: Typed<'static> + Debug>(item: Item<T, Writable>, values: [T; 4]) {
+fn ends<T: Typed<'static> + Debug>(item: Item<T, ReadWrite>, values: [T; 4]) {
     let kinds = values.map(|value| Request::write(item, value).err().map(|error| error.kind()));
     assert_eq!(kinds, [None, None, Some(ErrorKind::Range), Some(ErrorKind::Range)], "{values:?}");
 }
@@ -69,10 +69,13 @@ fn requests_have_the_manuals_bytes() -> Result<(), Error> {
     sends(Request::write(alta::OVERRIDE, Override::CLOSED)?, "10 32 01 05 01");
     sends(Request::write(alta::SETPOINT.with(&SCCM), sccm(100.0))?, "10 33 01 06 00 00 C8 42");
     sends(Request::write(dma::USER_TAG, ShortString(b"A"))?, "10 30 01 41 01 41");
-    sends(Request::calibrate(alta::ZERO, ())?, "4B 31 01");
-    sends(Request::calibrate(alta::CALIBRATION_KEY, 0x9D02)?, "10 01 01 00 02 9D");
-    sends(Request::calibrate(dma::UNLOCK, dma::PASSWORD)?, "4E 30 01 34 12");
-    sends(Request::calibrate(dma::FINE_ZERO.with(&dma::FACTORY), counts(0))?, "4B 31 01 00 00");
+    sends(Request::write_protected(alta::ZERO, ())?, "4B 31 01");
+    sends(Request::write_protected(alta::CALIBRATION_KEY, 0x9D02)?, "10 01 01 00 02 9D");
+    sends(Request::write_protected(dma::UNLOCK, dma::PASSWORD)?, "4E 30 01 34 12");
+    sends(
+        Request::write_protected(dma::FINE_ZERO.with(&dma::FACTORY), counts(0))?,
+        "4B 31 01 00 00",
+    );
     Ok(())
 }
 
@@ -115,10 +118,11 @@ fn limits_hold_on_both_sides() {
     let error = Request::write(alta::RAMP_TIME, 12001).unwrap_err();
     assert_eq!((error.expected(), error.found()), (Some(12000), Some(12001)));
     assert_eq!(Request::write(alta::ACTIVE_GAS, 0).unwrap_err().expected(), Some(1));
-    let gain = |gain| Request::calibrate(dma::GAIN, gain).is_ok();
+    let gain = |gain| Request::write_protected(dma::GAIN, gain).is_ok();
     assert_eq!([0.98, 1.02, 0.979, 1.021, f32::NAN].map(gain), [true, true, false, false, false]);
     let year = |year| {
-        Request::calibrate(dma::NEXT_MAINTENANCE, CalendarDate { year, month: 1, day: 1 }).is_ok()
+        Request::write_protected(dma::NEXT_MAINTENANCE, CalendarDate { year, month: 1, day: 1 })
+            .is_ok()
     };
     assert_eq!([1997, 2100, 1996, 2101].map(year), [true, true, false, false]);
 }

@@ -27,10 +27,10 @@ fn each_device_has_its_classes_and_no_name_twice() {
         &[1, 2, 3, 5, 0x30, 0x31],
     ];
     for (profile, classes) in PROFILES.into_iter().zip(classes) {
-        let found: BTreeSet<_> = profile.rows().map(|row| row.path().class).collect();
+        let found: BTreeSet<_> = profile.entries().map(|row| row.path().class).collect();
         assert!(found.iter().eq(classes), "{found:X?}");
-        let names: BTreeSet<_> = profile.rows().map(|row| row.name()).collect();
-        assert_eq!(names.len(), profile.rows().count());
+        let names: BTreeSet<_> = profile.entries().map(|row| row.name()).collect();
+        assert_eq!(names.len(), profile.entries().count());
     }
     assert_eq!(PROFILES.map(Profile::name), ["alta", "dma", "common"]);
     assert_eq!(PROFILES.map(|profile| profile.assemblies().count()), [10, 2, 0]);
@@ -40,12 +40,12 @@ fn each_device_has_its_classes_and_no_name_twice() {
 /// A row that is out of its table's order would be lost without a sound.
 #[test]
 fn no_row_is_lost() {
-    assert_eq!(PROFILES.map(|profile| profile.rows().count()), [176, 95, 58]);
+    assert_eq!(PROFILES.map(|profile| profile.entries().count()), [176, 95, 58]);
 }
 
 #[test]
 fn a_row_says_what_the_table_does() {
-    let row = alta::PROFILE.row("totalizer").unwrap();
+    let row = alta::PROFILE.by_name("totalizer").unwrap();
     assert_eq!(
         (row.path(), row.instances(), row.alias()),
         (Path::attribute(0x31, 1, 0x5F), 1..=1, Some(0xC9))
@@ -62,24 +62,24 @@ fn a_row_says_what_the_table_does() {
             && !row.is_assumed()
     );
 
-    let row = dma::PROFILE.row("fine-zero").unwrap();
+    let row = dma::PROFILE.by_name("fine-zero").unwrap();
     assert_eq!(
         (row.service(), row.access(), row.is_optional()),
         (Some(Service(0x4B)), Access::Adjust, true)
     );
     assert_eq!(row.analog().unwrap().path(), Path::object(0x31, 1));
-    assert!(dma::PROFILE.row("user-tag").unwrap().is_assumed());
-    assert_eq!(alta::PROFILE.row("gas-number").unwrap().instances(), 1..=20);
+    assert!(dma::PROFILE.by_name("user-tag").unwrap().is_assumed());
+    assert_eq!(alta::PROFILE.by_name("gas-number").unwrap().instances(), 1..=20);
     assert_eq!(
-        alta::PROFILE.row("flow-unit").unwrap().limits(),
+        alta::PROFILE.by_name("flow-unit").unwrap().limits(),
         Limits::Units(&[Unit::COUNTS, Unit::SCCM])
     );
-    assert!(dma::PROFILE.row("flow").is_none());
+    assert!(dma::PROFILE.by_name("flow").is_none());
 }
 
 #[test]
 fn codes_and_flags_have_names_by_number() {
-    let format = |name| dma::PROFILE.row(name).unwrap().format();
+    let format = |name| dma::PROFILE.by_name(name).unwrap().format();
     let (Format::Code(state), Format::Flags(alarms), Format::Exceptions(parts)) =
         (format("device-state"), format("sensor-alarms"), format("warnings"))
     else {
@@ -155,7 +155,7 @@ fn a_slave_is_given_the_row_or_the_status() {
 
 #[test]
 fn a_row_checks_what_cannot_be_written_too() {
-    let check = |data| alta::PROFILE.row("alarms").unwrap().check(hex(data), &alta::FACTORY);
+    let check = |data| alta::PROFILE.by_name("alarms").unwrap().check(hex(data), &alta::FACTORY);
     assert_eq!(
         (check("02 00 00 01 00 01 00"), kind(check("02 00 00 01"))),
         (Ok(()), ErrorKind::TooShort)

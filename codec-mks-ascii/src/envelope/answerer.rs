@@ -2,7 +2,8 @@
 
 use codec_core::{Deframer, Event, Framing, Instant, Step};
 
-use super::{buffer::Buffer, framing::CAPACITY, parse::addressee};
+use super::{framing::CAPACITY, parse::addressee};
+use crate::buffer::Buffer;
 use crate::g_series::{Address, Error, ErrorKind};
 
 /// `R` is the dialect's typed request.

@@ -2,7 +2,8 @@
 
 use codec_core::{Deframer, Duration, Event, Framing, Instant, Step};
 
-use super::{after_starts, buffer::Buffer, framing::CAPACITY};
+use super::{after_starts, framing::CAPACITY};
+use crate::buffer::Buffer;
 use crate::g_series::{Error, ErrorKind};
 
 pub const TIMEOUT: Duration = Duration::from_millis(500);

@@ -3,7 +3,6 @@
 
 pub mod answerer;
 pub mod asker;
-pub mod buffer;
 pub mod encode;
 pub mod framing;
 pub mod parse;

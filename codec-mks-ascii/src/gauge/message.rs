@@ -6,7 +6,7 @@ use super::{
     Address, Error, ErrorKind,
     frame::{self, Action, LONGEST_FUNCTION, Status, check_function},
 };
-use crate::envelope::buffer::{Buffer, Text};
+use crate::buffer::{Buffer, Text};
 
 /// What a gauge reports or is told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -93,7 +93,7 @@ impl Entry {
     }
 
     /// The attribute with this name, or with this name in the manual, in either case.
-    pub fn named(name: &str) -> Option<&'static Self> {
+    pub fn by_name(name: &str) -> Option<&'static Self> {
         let is_it = |known: &str| known.eq_ignore_ascii_case(name);
         CATALOGUE.iter().find(|entry| is_it(entry.name) || is_it(entry.manual_name))
     }

@@ -46,7 +46,7 @@ A3: nSurrogateGasses 0/A0 C UInt8, sgGasIdentifier 01 C Text15, sgLinearizationR
     mfcOut A9 R UFract16, ValveVoltage B6 M UFract16";
 
 fn entry(name: &str) -> &'static Entry {
-    Entry::named(name).unwrap()
+    Entry::by_name(name).unwrap()
 }
 
 fn encode(name: &str, value: Value<'_>) -> Result<Vec<u8>, Error> {
@@ -81,7 +81,7 @@ fn the_catalogue_is_the_manuals() {
 fn a_row_is_found_by_either_name_or_by_its_path() {
     let flow = entry("normalizedflow");
     assert_eq!((flow.name(), flow.unit(), flow.access()), ("flow", "%FS", Access::Monitor));
-    assert!(Entry::named("flo").is_none());
+    assert!(Entry::by_name("flo").is_none());
     let names = |instance| Entry::at(Path::new(0xA0, instance, 1)).map(Entry::name);
     assert_eq!(
         [96, 97, 100, 101].map(names),

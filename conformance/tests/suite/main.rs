@@ -13,6 +13,8 @@ mod devicenet_text;
 #[cfg(feature = "cli")]
 mod encode;
 mod gating;
+#[cfg(all(feature = "cli", unix))]
+mod manual;
 #[cfg(feature = "cli")]
 mod mf1;
 mod mf1_image;

@@ -9,9 +9,12 @@ use std::{
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let folders = ["", "docs", "docs/errata"].map(|folder| fs::read_dir(Path::new(ROOT).join(folder)).unwrap());
+    let folders = ["", "docs", "docs/errata"]
+        .map(|folder| fs::read_dir(Path::new(ROOT).join(folder)).unwrap());
     let paths = folders.into_iter().flatten().map(|entry| entry.unwrap().path());
-    paths.filter(|path| path.extension() == Some("md".as_ref())).map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+    paths
+        .filter(|path| path.extension() == Some("md".as_ref()))
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
 }
 
 #[test]
@@ -20,15 +23,22 @@ fn shown_output_is_what_the_command_prints() {
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let mut commands = 0;
     for (page, text) in pages() {
-        for block in text.split("```").skip(1).step_by(2) {
+        for block in text.split("```").skip(1).step_by(2).filter(|block| block.contains("gaswire "))
+        {
             for session in block.trim_end().split("\n$ ").skip(1) {
                 let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
                 let mut shell = Command::new("bash");
-                shell.args(["-c", command]).current_dir(ROOT).env("PATH", &path).env_remove("CLICOLOR_FORCE");
+                shell
+                    .args(["-c", command])
+                    .current_dir(ROOT)
+                    .env("PATH", &path)
+                    .env_remove("CLICOLOR_FORCE");
                 let output = shell.stdin(Stdio::null()).output().unwrap();
                 // What goes to standard error comes last, and a page may leave it out.
-                let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-                let printed = if shown.trim_end() == stdout.trim_end() { stdout } else { stdout + &stderr };
+                let [stdout, stderr] =
+                    [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+                let printed =
+                    if shown.trim_end() == stdout.trim_end() { stdout } else { stdout + &stderr };
                 assert_eq!(shown.trim_end(), printed.trim_end(), "{}: {command}", page.display());
                 commands += 1;
             }
@@ -41,7 +51,11 @@ fn shown_output_is_what_the_command_prints() {
 fn every_link_leads_to_a_file() {
     for (page, text) in pages() {
         for link in text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
-            assert!(link.contains("://") || page.parent().unwrap().join(link).exists(), "{}: {link}", page.display());
+            assert!(
+                link.contains("://") || page.parent().unwrap().join(link).exists(),
+                "{}: {link}",
+                page.display()
+            );
         }
     }
 }

@@ -7,7 +7,7 @@ use codec_devicenet::{
     cip::{CalendarDate, Context, DataType, EPath, Number, Quantity, ShortString, Unit},
     message::{Connection, ConnectionState, Status},
     profile::{
-        Access, Assembly, Calibration, Io, Item, Settings, Typed, Writable,
+        Access, Assembly, Io, Item, Protected, ReadWrite, Settings, Typed,
         alta::{self, Amount, FlowExceptions, Override, SafeState},
         common::{self, DeviceState, ExceptionStatus, Mode, TripStatus},
         dma::{self, Restore},
@@ -74,23 +74,23 @@ impl Bench {
 
     fn try_set<T: Typed<'static>>(
         &mut self,
-        item: Item<T, Writable>,
+        item: Item<T, ReadWrite>,
         value: T,
     ) -> Result<(), Status> {
         self.ask(Request::write(item, value).unwrap()).map(drop)
     }
 
     #[track_caller]
-    fn set<T: Typed<'static> + Debug>(&mut self, item: Item<T, Writable>, value: T) {
+    fn set<T: Typed<'static> + Debug>(&mut self, item: Item<T, ReadWrite>, value: T) {
         assert_eq!(self.try_set(item, value), Ok(()), "{value:?}");
     }
 
     fn calibrate<T: Typed<'static>>(
         &mut self,
-        item: Item<T, Calibration>,
+        item: Item<T, Protected>,
         value: T,
     ) -> Result<(), Status> {
-        self.ask(Request::calibrate(item, value).unwrap()).map(drop)
+        self.ask(Request::write_protected(item, value).unwrap()).map(drop)
     }
 
     fn poll(&mut self, command: &[u8], response: Assembly, settings: &Settings) -> Io {
@@ -122,7 +122,7 @@ fn flowing() -> Bench {
 fn every_attribute_can_be_read_and_every_setting_written_back() {
     for (profile, settings) in [(&alta::PROFILE, alta::FACTORY), (&dma::PROFILE, dma::FACTORY)] {
         let mut bench = Bench::new(profile.name());
-        for row in profile.rows().filter(|row| row.service().is_none()) {
+        for row in profile.entries().filter(|row| row.service().is_none()) {
             let (class, id) = (row.path().class, row.path().attribute.unwrap());
             let instance = *row.instances().end();
             let data = bench.ask(Request::get(class, instance, id)).unwrap();

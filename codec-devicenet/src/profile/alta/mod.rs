@@ -9,12 +9,12 @@ pub use values::*;
 
 pub use super::structures::{Amount, CalibrationPoint, GasEntry, GasList};
 use super::{
-    Analog, Limits, Profile, Row, Settings,
+    Analog, Entry, Limits, Profile, Settings,
     common::{
         self, Class, DataRate, Exceptions, IdentityState, Mode, Revision, TripStatus,
         class_attributes,
     },
-    row::{assemblies, attribute, catalogue, service},
+    entry::{assemblies, attribute, catalogue, service},
 };
 use crate::cip::{Context, DataType, Date, Number, ShortString, Unit};
 
@@ -43,15 +43,15 @@ const SENSOR: Class = Class::SENSOR;
 const ACTUATOR: Class = Class::ACTUATOR;
 const CONTROLLER: Class = Class::CONTROLLER;
 
-const fn trip_point(id: u8) -> Row {
+const fn trip_point(id: u8) -> Entry {
     attribute(SENSOR, id).percent(-10, 110)
 }
 
-const fn gas(id: u8) -> Row {
+const fn gas(id: u8) -> Entry {
     attribute(Class::GAS_CALIBRATION, id).up_to(GAS_TABLES)
 }
 
-const fn tuning(id: u8) -> Row {
+const fn tuning(id: u8) -> Entry {
     attribute(Class::CONTROLLER_CALIBRATION, id).up_to(GAS_TABLES)
 }
 

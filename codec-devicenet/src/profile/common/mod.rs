@@ -9,7 +9,7 @@ pub use values::*;
 pub use super::structures::{ExceptionBytes, Exceptions, Ownership, Revision};
 use super::{
     Analog, Item, Profile, alta, dma,
-    row::{attribute, catalogue, service},
+    entry::{attribute, catalogue, service},
 };
 use crate::{
     Choice,
@@ -30,7 +30,7 @@ const DEVICENET: Class = Class::DEVICENET;
 const SUPERVISOR: Class = Class::SUPERVISOR;
 const SENSOR: Class = Class::SENSOR;
 
-pub(super) const fn connection(id: u8) -> super::Row {
+pub(super) const fn connection(id: u8) -> super::Entry {
     attribute(Class::CONNECTION, id).up_to(2)
 }
 
@@ -128,7 +128,7 @@ impl Class {
 /// Defines the table of the class attributes that a device reports: `CLASS "name" [1 2 6 7];`.
 macro_rules! class_attributes {
     ($table:ident { $($class:ident $name:literal [$($id:tt)+];)* }) => {
-        static $table: &[$crate::profile::Row] = &[$($(
+        static $table: &[$crate::profile::Entry] = &[$($(
             class_attributes!(@name $id, $name, attribute(Class::$class, $id).of_class())
                 .holding($crate::profile::Format::Uint, $crate::profile::Access::Read),
         )+)*];

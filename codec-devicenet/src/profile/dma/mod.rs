@@ -10,7 +10,7 @@ pub use super::structures::Restore;
 use super::{
     Analog, Limits, Profile, Settings,
     common::{self, Class, Exceptions, Mode, class_attributes, connection},
-    row::{assemblies, attribute, catalogue, service},
+    entry::{assemblies, attribute, catalogue, service},
 };
 use crate::cip::{CalendarDate, Context, DataType, ShortString, Unit};
 

@@ -107,7 +107,10 @@ macro_rules! markers {
 markers!(ReadOnly, ReadWrite, Trigger, Search);
 
 /// [`ReadOnly`] or [`ReadWrite`].
-pub trait Readable {}
+pub trait Readable: Sealed {}
+pub trait Sealed {}
 
+impl Sealed for ReadOnly {}
+impl Sealed for ReadWrite {}
 impl Readable for ReadOnly {}
 impl Readable for ReadWrite {}

@@ -6,10 +6,8 @@ use codec_core::{Decimal, writer::Writer};
 
 use super::{GasRecord, StatusFlags};
 use crate::{
-    envelope::{
-        buffer::Buffer,
-        encode::{three_digits, too_long},
-    },
+    buffer::Buffer,
+    envelope::encode::{three_digits, too_long},
     g_series::{Address, Error, ErrorKind},
 };
 

@@ -5,7 +5,8 @@ use super::{
     data::{Limits, spell},
 };
 use crate::{
-    envelope::{MAX_DATA, buffer::Text, encode::check_data},
+    buffer::Text,
+    envelope::{MAX_DATA, encode::check_data},
     g_series::{
         Error, ErrorKind, NakCode,
         frame::{self, Checksum, Status},
@@ -74,7 +75,7 @@ impl Reply {
             Status::Ack(data) => (None, data),
             Status::Nak(code) => (Some(code), &[][..]),
         };
-        self.data.set_checked(data);
+        self.data.set(data);
     }
 
     /// The frame that takes it to the host.

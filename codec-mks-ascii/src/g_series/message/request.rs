@@ -6,7 +6,7 @@ use super::{
     data::{Limits, spell},
 };
 use crate::{
-    envelope::buffer::Buffer,
+    buffer::Buffer,
     g_series::{
         Address, Error, ErrorKind,
         frame::{self, Action, Checksum},

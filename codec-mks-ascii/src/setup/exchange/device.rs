@@ -3,12 +3,12 @@
 use codec_core::{Direction, Event, Exchange, Instant, Outcome, Step};
 
 use crate::{
+    buffer::Buffer,
     setup::{
         Error, ErrorKind, Request,
         frame::{self, Deframer, Frame, Framing},
         message::Session,
     },
-    turn::Line,
 };
 
 /// Takes the host's lines, follows which object they refer to, and sends the replies.
@@ -17,15 +17,15 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Device {
     session: Session,
-    request: Line<{ Frame::MAX_LEN }>,
-    reply: Line<{ Frame::MAX_LEN }>,
+    request: Buffer<{ Frame::MAX_LEN }>,
+    reply: Buffer<{ Frame::MAX_LEN }>,
     deframer: Deframer,
 }
 
 impl Default for Device {
     fn default() -> Self {
         let deframer = Deframer::new(Framing::new(Some(Direction::Host)));
-        Self { session: Session::default(), request: Line::EMPTY, reply: Line::EMPTY, deframer }
+        Self { session: Session::default(), request: Buffer::EMPTY, reply: Buffer::EMPTY, deframer }
     }
 }
 

@@ -4,11 +4,12 @@ use codec_core::{Direction, Duration, Exchange, Instant, Step};
 use codec_mf1::object::Parameter;
 
 use crate::{
+    buffer::Buffer,
     setup::{
         Error, ErrorKind, Reply, Request,
         frame::{self, Frame, Framing},
     },
-    turn::{Line, Progress, Turn},
+    turn::{Progress, Turn},
 };
 
 /// The longest that the dictionary allows: `$ NetIfc 1 SmtpServer` with 65 characters.
@@ -43,7 +44,7 @@ pub struct Host {
     asked: Option<&'static Parameter>,
     /// The function to run once its object is selected.
     then_run: Option<&'static Parameter>,
-    reply: Line<{ Frame::MAX_LEN }>,
+    reply: Buffer<{ Frame::MAX_LEN }>,
     turn: Turn<Framing, { Frame::MAX_LEN }, MAX_REQUEST>,
 }
 
@@ -51,7 +52,7 @@ impl Host {
     /// A host with no request in hand.
     pub const fn new(config: Config) -> Self {
         let turn = Turn::new(Framing::new(Some(Direction::Device)), config.timeout, config.settle);
-        Self { asked: None, then_run: None, reply: Line::EMPTY, turn }
+        Self { asked: None, then_run: None, reply: Buffer::EMPTY, turn }
     }
 
     /// Takes a request in hand, in place of any other. `poll` sends it once no older reply is due.

@@ -3,12 +3,12 @@
 use codec_core::{Event, Exchange, Instant, Step};
 
 use crate::{
+    buffer::Buffer,
     telegram::{
         Address, Error, ErrorKind, Reply, Request,
         frame::{Deframer, Frame, Framing, Letter, addressee, is_data},
         message::{Answer, Causes},
     },
-    turn::Line,
 };
 
 /// Picks out the requests for one device, damaged ones too, and sends its replies.
@@ -44,14 +44,14 @@ use crate::{
 pub struct Device {
     address: Address,
     asked: Option<(Letter, Result<Request, Error>)>,
-    reply: Line<{ Frame::MAX_LEN }>,
+    reply: Buffer<{ Frame::MAX_LEN }>,
     deframer: Deframer,
 }
 
 impl Device {
     /// A device at this address.
     pub const fn new(address: Address) -> Self {
-        Self { address, asked: None, reply: Line::EMPTY, deframer: Deframer::new(Framing) }
+        Self { address, asked: None, reply: Buffer::EMPTY, deframer: Deframer::new(Framing) }
     }
 
     /// Its own address.

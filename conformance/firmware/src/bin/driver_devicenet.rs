@@ -7,14 +7,14 @@
 use codec_devicenet::{
     CanFrame, Choice, Config, Error, Exchange, Host, Identity, Mac, Request, Step,
     cip::{Number, Quantity, Unit},
-    profile::{Item, Writable, alta, common},
+    profile::{Item, ReadWrite, alta, common},
 };
 use gaswire_firmware::{board, driver_state, entry, forbid_panics, opaque};
 
 forbid_panics!();
 driver_state!(Host);
 
-const SETPOINT: Item<Quantity, Writable> = alta::SETPOINT.with(&alta::FACTORY);
+const SETPOINT: Item<Quantity, ReadWrite> = alta::SETPOINT.with(&alta::FACTORY);
 const FLOW: Item<Quantity> = alta::FLOW.with(&alta::FACTORY);
 
 #[inline(never)]

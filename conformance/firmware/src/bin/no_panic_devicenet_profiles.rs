@@ -5,7 +5,7 @@ use codec_devicenet::{
     Request, Response,
     cip::{CalendarDate, Date, EPath, Quantity, Segment, ShortString, Unit, Value},
     profile::{
-        Io, Item, Typed, Writable,
+        Io, Item, ReadWrite, Typed,
         alta::{self, Amount, CalibrationPoint, GasList},
         common::{self, ExceptionBytes, Ownership, Revision},
         dma::{self, Restore},
@@ -26,7 +26,7 @@ fn item<T: Typed<'static>, A>(item: Item<T, A>) {
     keep(opaque(value).map(|value| item.encode(value, opaque_buffer())));
 }
 
-fn writable<T: Typed<'static>>(item: Item<T, Writable>, value: T) {
+fn writable<T: Typed<'static>>(item: Item<T, ReadWrite>, value: T) {
     keep(Request::write(opaque(item), opaque(value)).map(|request| keep(request.borrowed())));
 }
 
@@ -57,7 +57,7 @@ fn main() -> ! {
     writable(alta::TOTALIZER, 0);
     writable(dma::USER_TAG, ShortString(b""));
     writable(common::PRODUCED_PATH, EPath::EMPTY);
-    keep(Request::calibrate(opaque(dma::GAIN), opaque(1.0)));
+    keep(Request::write_protected(opaque(dma::GAIN), opaque(1.0)));
 
     keep((CalendarDate::from(opaque(Date(0))), Date::try_from(opaque(CalendarDate::UNSET))));
     keep(opaque(EPath::EMPTY).then(opaque(Segment::Class(0))).map(|path| path.assembly()));
@@ -72,7 +72,7 @@ fn main() -> ! {
 
     let profile = opaque(&alta::PROFILE);
     keep(profile.accept(&opaque(Request::set(0, 0, 0, opaque_bytes())), &settings));
-    keep((profile.row(opaque("")), profile.assembly(opaque(0))));
-    keep(opaque(&dma::PROFILE).rows().count());
+    keep((profile.by_name(opaque("")), profile.assembly(opaque(0))));
+    keep(opaque(&dma::PROFILE).entries().count());
     board::exit(true)
 }

@@ -58,7 +58,7 @@ fn messages() {
     keep((format.decode(opaque_bytes()), format.encode(value, opaque_buffer())));
     keep(Request::write_raw(opaque(FLOW.path()), opaque_bytes()));
     keep(opaque(Request::purge()).check());
-    if let Some(entry) = opaque(Entry::named(opaque(""))) {
+    if let Some(entry) = opaque(Entry::by_name(opaque(""))) {
         keep((entry.decode(opaque_bytes()), entry.encode(value, opaque_buffer()), entry.range()));
     }
 }

@@ -12,7 +12,7 @@ use codec_devicenet::{
     frame::{DuplicateMac, Explicit, Frame, Header, Id, Part, Payload, Ucmm},
     message::{BodyFormat, Service, Status},
     profile::{
-        Access, Format, Item, Member, Profile, Row, Settings, Writable, alta, common,
+        Access, Entry, Format, Item, Member, Profile, ReadWrite, Settings, alta, common,
         common::Class, dma,
     },
 };
@@ -47,7 +47,7 @@ struct Manual {
     profile: &'static Profile,
     protocol: &'static str,
     allocation: &'static str,
-    harmless: Item<bool, Writable>,
+    harmless: Item<bool, ReadWrite>,
 }
 
 fn run(probe: &mut Probe<'_>, manual: &Manual) -> anyhow::Result<()> {
@@ -188,7 +188,7 @@ fn attributes(probe: &mut Probe<'_>, session: &mut Session, profile: &Profile) {
         Ok((settings(probe, session, controls)?, controls))
     });
     let Some((settings, controls)) = described else { return };
-    for row in profile.rows() {
+    for row in profile.entries() {
         let Some(request) = reading(row) else { continue };
         let check = |probe: &mut Probe<'_>| {
             if !controls && needs_valve(row) {
@@ -237,7 +237,7 @@ fn settings(
 }
 
 /// The request that reads the row's first instance, if there is one.
-fn reading(row: &Row) -> Option<Request<[u8; 0]>> {
+fn reading(row: &Entry) -> Option<Request<[u8; 0]>> {
     let service = match row.service() {
         None => Service::GET_ATTRIBUTE_SINGLE,
         Some(service) if row.access() == Access::Read => service,
@@ -248,12 +248,12 @@ fn reading(row: &Row) -> Option<Request<[u8; 0]>> {
 
 /// The limits are on what may be written. The totalizer counts on from its only one, and a DMA's
 /// dates are 0 until they are first set.
-fn outgrows_limits(row: &Row, data: &[u8]) -> bool {
+fn outgrows_limits(row: &Entry, data: &[u8]) -> bool {
     row.path() == alta::TOTALIZER.path()
         || matches!((row.format(), data), (Format::CalendarDate, [0, 0, 0, 0]))
 }
 
-fn needs_valve(row: &Row) -> bool {
+fn needs_valve(row: &Entry) -> bool {
     match row.format() {
         Format::Assembly(assembly) => !assembly
             .members()
@@ -272,7 +272,7 @@ fn clause(path: Path) -> String {
 fn toggle(
     probe: &mut Probe<'_>,
     session: &mut Session,
-    item: Item<bool, Writable>,
+    item: Item<bool, ReadWrite>,
 ) -> Result<(), Miss> {
     let before = session.read(probe, item)?;
     let mut set = |value| {

@@ -7,7 +7,7 @@ use codec_devicenet::{
     exchange::DeviceConfig,
     message::Status,
     profile::{
-        Analog, Assembly, Io, Item, Profile, Row, Settings,
+        Analog, Assembly, Entry, Io, Item, Profile, Settings,
         alta::{
             self, Amount, CalibrationPoint, FlowExceptions, GasEntry, GasList, Override, SafeState,
         },
@@ -230,7 +230,7 @@ impl Behaviour for Alta {
         [Direction::Host, Direction::Device].map(|from| alta::PROFILE.factory_assembly(from))
     }
 
-    fn set(&mut self, store: &mut Store, row: &Row, call: &Call<'_>) -> Result<(), Status> {
+    fn set(&mut self, store: &mut Store, row: &Entry, call: &Call<'_>) -> Result<(), Status> {
         let number = u16::decode(call.data).unwrap_or(0);
         match row.name() {
             "override" if store.get(common::DEVICE_STATE) == DeviceState::ABORT => {
@@ -256,7 +256,7 @@ impl Behaviour for Alta {
         Ok(())
     }
 
-    fn call(&mut self, store: &mut Store, row: &Row, call: &Call<'_>) -> Result<Vec<u8>, Status> {
+    fn call(&mut self, store: &mut Store, row: &Entry, call: &Call<'_>) -> Result<Vec<u8>, Status> {
         use DeviceState as State;
         match row.name() {
             "start" => transition(store, &[State::IDLE], State::EXECUTING)?,

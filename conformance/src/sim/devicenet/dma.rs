@@ -8,7 +8,7 @@ use codec_devicenet::{
     exchange::DeviceConfig,
     message::Status,
     profile::{
-        Analog, Assembly, Item, Profile, Row, Settings,
+        Analog, Assembly, Entry, Item, Profile, Settings,
         common::{self, Class, DeviceState, Exceptions, Mode},
         dma::{self, Restore},
     },
@@ -104,7 +104,7 @@ impl Behaviour for Dma {
         [None, dma::PROFILE.assembly(store.get(dma::PRODUCED_ASSEMBLY).into())]
     }
 
-    fn set(&mut self, store: &mut Store, row: &Row, call: &Call<'_>) -> Result<(), Status> {
+    fn set(&mut self, store: &mut Store, row: &Entry, call: &Call<'_>) -> Result<(), Status> {
         let is_idle = store.get(common::DEVICE_STATE) == DeviceState::IDLE;
         match row.name() {
             "pressure-type" | "pressure-unit" if !is_idle => Err(Status::DEVICE_STATE_CONFLICT),
@@ -114,7 +114,7 @@ impl Behaviour for Dma {
     }
 
     #[expect(clippy::cast_possible_truncation, reason = "the gain is a REAL")]
-    fn call(&mut self, store: &mut Store, row: &Row, call: &Call<'_>) -> Result<Vec<u8>, Status> {
+    fn call(&mut self, store: &mut Store, row: &Entry, call: &Call<'_>) -> Result<Vec<u8>, Status> {
         use DeviceState as State;
         let target = call.fraction.unwrap_or(0.0);
         let (gain, offset) = (f64::from(store.get(dma::GAIN)), store.fraction(dma::OFFSET));

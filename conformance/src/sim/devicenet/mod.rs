@@ -13,7 +13,7 @@ use codec_devicenet::{
     frame::{CanFrame, Id, Identity},
     message::{Connection, ConnectionState, Service, Status},
     profile::{
-        Access, Analog, Assembly, Format, Io, Item, Profile, Row, Settings,
+        Access, Analog, Assembly, Entry, Format, Io, Item, Profile, Settings,
         common::{self, ConnectionType, DeviceState, ExceptionStatus, IdentityStatus, TripStatus},
     },
 };
@@ -57,8 +57,8 @@ trait Behaviour: Send + 'static {
     /// The consumed and the produced assembly of a new poll connection.
     fn assemblies(&self, store: &Store) -> [Option<Assembly>; 2];
     /// Refuses a set that the present state forbids. Otherwise the value is about to be stored.
-    fn set(&mut self, store: &mut Store, row: &Row, call: &Call<'_>) -> Result<(), Status>;
-    fn call(&mut self, store: &mut Store, row: &Row, call: &Call<'_>) -> Result<Vec<u8>, Status>;
+    fn set(&mut self, store: &mut Store, row: &Entry, call: &Call<'_>) -> Result<(), Status>;
+    fn call(&mut self, store: &mut Store, row: &Entry, call: &Call<'_>) -> Result<Vec<u8>, Status>;
     fn command(&mut self, _store: &mut Store, _io: &Io) -> Result<(), Status> {
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use codec_devicenet::{
     ErrorKind, Path,
     cip::{Context, DataType, Quantity, Unit, Value},
-    profile::{Analog, Format, Item, Profile, Row, Settings, Typed, common::Class},
+    profile::{Analog, Entry, Format, Item, Profile, Settings, Typed, common::Class},
 };
 
 use crate::{dissect::encoded, protocols::devicenet::node::value_bytes};
@@ -25,7 +25,7 @@ impl Store {
     pub fn new(profile: &Profile, defaults: Defaults<'_>) -> Self {
         let mut store = Self::default();
         let settings = Settings::new(Context::new(DataType::Int, Unit::PERCENT));
-        for row in profile.rows().filter(|row| row.service().is_none()) {
+        for row in profile.entries().filter(|row| row.service().is_none()) {
             let default = defaults.iter().rfind(|(name, _)| *name == row.name()).map(|it| it.1);
             let data = match (default, row.format()) {
                 (_, Format::Assembly(_)) => continue,
@@ -66,7 +66,7 @@ impl Store {
         self.fractions.extend(factory.fractions.iter().filter(|(path, _)| chosen(**path)));
     }
 
-    pub fn read(&self, row: &Row, instance: u16, settings: &Settings) -> Vec<u8> {
+    pub fn read(&self, row: &Entry, instance: u16, settings: &Settings) -> Vec<u8> {
         let path = Path { instance, ..row.path() };
         let Some(item) = row.analog() else { return self.bytes[&path].clone() };
         let value = quantity(self.fractions[&path], settings.of(Class(path.class)));
@@ -74,7 +74,7 @@ impl Store {
     }
 
     /// `data` has passed the row's check.
-    pub fn write(&mut self, row: &Row, instance: u16, data: &[u8], settings: &Settings) {
+    pub fn write(&mut self, row: &Entry, instance: u16, data: &[u8], settings: &Settings) {
         let path = Path { instance, ..row.path() };
         match fraction_in(row, data, settings) {
             Some(fraction) => _ = self.fractions.insert(path, fraction),
@@ -84,7 +84,7 @@ impl Store {
 }
 
 /// The shortest run of zeros that is long enough to be a value of `row`.
-fn zeros(row: &Row, settings: &Settings) -> Vec<u8> {
+fn zeros(row: &Entry, settings: &Settings) -> Vec<u8> {
     let is_short = |data: &Vec<u8>| {
         row.check(data, settings).is_err_and(|error| error.kind() == ErrorKind::TooShort)
     };
@@ -92,7 +92,7 @@ fn zeros(row: &Row, settings: &Settings) -> Vec<u8> {
 }
 
 /// The analog value in `data`, if it holds one.
-pub fn fraction_in(row: &Row, data: &[u8], settings: &Settings) -> Option<f64> {
+pub fn fraction_in(row: &Entry, data: &[u8], settings: &Settings) -> Option<f64> {
     let value = row.analog()?.with(settings).decode(data).ok()?;
     fraction(value, settings.of(Class(row.path().class)))
 }

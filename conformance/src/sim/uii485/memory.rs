@@ -82,7 +82,7 @@ impl Memory {
             ("sg-linearization-range", Number(full_scale)),
         ];
         for &(name, value) in FACTORY.iter().chain(&given) {
-            let entry = Entry::named(name).expect("the names above are the catalogue's");
+            let entry = Entry::by_name(name).expect("the names above are the catalogue's");
             let data = encode(entry, value).filter(|data| entry.check(data).is_ok());
             let data = data.ok_or_else(|| {
                 anyhow!("a DCMFC's full scale is up to 65535 steps of 0.1 sccm or of 0.1 slm")
@@ -93,7 +93,7 @@ impl Memory {
                 memory.store(Path { instance, ..entry.path() }, &data);
             }
         }
-        let timer_name = Entry::named("timer-name").expect("it is the catalogue's").path();
+        let timer_name = Entry::by_name("timer-name").expect("it is the catalogue's").path();
         memory.store(Path { instance: 2, ..timer_name }, b"Controlled Flow Time");
         Ok(memory)
     }

@@ -4,7 +4,7 @@ use codec_core::Direction;
 use codec_devicenet::{
     Error, ErrorKind,
     message::Status,
-    profile::{Access, Format, Limits, Names, Profile, Row, common},
+    profile::{Access, Entry, Format, Limits, Names, Profile, common},
 };
 
 use super::{PROFILES, named};
@@ -31,7 +31,7 @@ pub fn catalogue(device: Option<&str>) -> Vec<Table> {
 fn tables(profile: &Profile) -> Vec<Table> {
     let is_common = std::ptr::eq(profile, &common::PROFILE);
     let make = if is_common { "Any make".into() } else { profile.name().to_uppercase() };
-    let mut rows: Vec<_> = profile.rows().collect();
+    let mut rows: Vec<_> = profile.entries().collect();
     rows.sort_by_key(|row| {
         (row.path().class, row.path().instance, row.path().attribute, row.service())
     });
@@ -95,14 +95,14 @@ fn tables(profile: &Profile) -> Vec<Table> {
     tables
 }
 
-fn place(row: &Row) -> String {
+fn place(row: &Entry) -> String {
     let (first, last) = row.instances().into_inner();
     let instances = if first == last { first.to_string() } else { format!("{first}-{last}") };
     let attribute = row.path().attribute.map(|id| format!("/0x{id:02X}")).unwrap_or_default();
     format!("0x{:02X}/{instances}{attribute}", row.path().class)
 }
 
-fn access(row: &Row) -> &'static str {
+fn access(row: &Entry) -> &'static str {
     match (row.access(), row.service()) {
         (Access::Read, _) => "get",
         (Access::Write, None) => "get, set",
@@ -114,7 +114,7 @@ fn access(row: &Row) -> &'static str {
     }
 }
 
-fn type_name(row: &Row) -> String {
+fn type_name(row: &Entry) -> String {
     let name = match row.format() {
         Format::Nothing => "",
         Format::Bool => "BOOL",
@@ -143,7 +143,7 @@ fn type_name(row: &Row) -> String {
 }
 
 /// Why a value cannot be written.
-pub fn objection(row: &Row, error: Error) -> String {
+pub fn objection(row: &Entry, error: Error) -> String {
     match error.kind() {
         ErrorKind::Range => format!("out of range: {} takes {}", row.name(), allowed(row)),
         _ => error.to_string(),
@@ -151,7 +151,7 @@ pub fn objection(row: &Row, error: Error) -> String {
 }
 
 /// The values that it can have, with its unit.
-pub fn allowed(row: &Row) -> String {
+pub fn allowed(row: &Entry) -> String {
     let listed = |items: Vec<String>| items.join(", ");
     let (values, unit) = match (row.format(), row.limits()) {
         (Format::Code(names), limits) => {
@@ -177,7 +177,7 @@ pub fn allowed(row: &Row) -> String {
 
 fn flags(profile: &Profile) -> Vec<[String; 3]> {
     let mut lines = Vec::new();
-    for row in profile.rows().filter(|row| row.service().is_none()) {
+    for row in profile.entries().filter(|row| row.service().is_none()) {
         let parts: Vec<(&str, Names)> = match row.format() {
             Format::Flags(names) => vec![("", names)],
             Format::Exceptions(names) => {

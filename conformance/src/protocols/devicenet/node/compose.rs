@@ -7,7 +7,7 @@ use codec_devicenet::{
     cip::{Context, DataType, Unit},
     message::{Connection, Service},
     profile::{
-        Access, Format, Profile, Row, Settings,
+        Access, Entry, Format, Profile, Settings,
         common::{self, Class},
     },
 };
@@ -119,8 +119,8 @@ fn by_name(
     Ok(Request { service, path, data })
 }
 
-fn row(profile: &Profile, name: &str) -> Result<&'static Row> {
-    let find = |profile: &Profile| profile.rows().find(|row| Words::names(name, row.name()));
+fn row(profile: &Profile, name: &str) -> Result<&'static Entry> {
+    let find = |profile: &Profile| profile.entries().find(|row| Words::names(name, row.name()));
     find(profile).ok_or_else(|| match PROFILES.iter().find(|(other, _)| find(other).is_some()) {
         Some((other, _)) => anyhow!("{name} needs --device {}", other.name()),
         None => {
@@ -129,7 +129,7 @@ fn row(profile: &Profile, name: &str) -> Result<&'static Row> {
     })
 }
 
-fn instance(row: &Row, word: Option<&str>) -> Result<u16> {
+fn instance(row: &Entry, word: Option<&str>) -> Result<u16> {
     let (name, instances) = (row.name(), row.instances());
     let is_connection = row.path().class == Class::CONNECTION.0;
     let connection =
@@ -147,7 +147,7 @@ fn instance(row: &Row, word: Option<&str>) -> Result<u16> {
 /// `[ASSEMBLY] VALUES`, or nothing for an empty poll.
 fn poll(profile: &Profile, factory: &Settings, words: &[&str]) -> Result<Vec<u8>> {
     let Some((first, rest)) = words.split_first() else { return Ok(Vec::new()) };
-    let (assembly, values) = match row(profile, first).map(Row::format) {
+    let (assembly, values) = match row(profile, first).map(Entry::format) {
         Ok(Format::Assembly(assembly)) => (Some(assembly), rest),
         _ => (profile.factory_assembly(Direction::Host), words),
     };

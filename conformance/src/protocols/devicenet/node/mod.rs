@@ -16,7 +16,7 @@ use codec_core::Direction;
 use codec_devicenet::{
     Path, Request, Response,
     message::{Connection, Service},
-    profile::{Access, Profile, Row, Settings, alta, common::Class, dma},
+    profile::{Access, Entry, Profile, Settings, alta, common::Class, dma},
 };
 pub use compose::{EXAMPLES, compose};
 use knowledge::Knowledge;
@@ -46,7 +46,7 @@ pub struct Node {
 struct Asked {
     service: Service,
     path: Path,
-    row: Option<&'static Row>,
+    row: Option<&'static Entry>,
     raises_doubt: bool,
 }
 
@@ -150,7 +150,7 @@ impl Node {
         self.known.meet(vendor, serial);
     }
 
-    fn row(&self, request: &Request<&[u8]>) -> Option<&'static Row> {
+    fn row(&self, request: &Request<&[u8]>) -> Option<&'static Entry> {
         let profile = self.known.profile();
         profile.find(request).or_else(|| {
             // Other makes have more connections than these two, and all have the same attributes.
@@ -162,13 +162,13 @@ impl Node {
     }
 }
 
-fn is_read(request: &Request<&[u8]>, row: Option<&Row>) -> bool {
+fn is_read(request: &Request<&[u8]>, row: Option<&Entry>) -> bool {
     request.service == Service::GET_ATTRIBUTE_SINGLE
         || row.is_some_and(|row| row.service().is_some() && row.access() == Access::Read)
 }
 
 /// What a request asks for: `get flow`, `start`, or its numbers.
-fn title(request: &Request<&[u8]>, row: Option<&Row>) -> Cow<'static, str> {
+fn title(request: &Request<&[u8]>, row: Option<&Entry>) -> Cow<'static, str> {
     let verb = request.service.name();
     match row {
         Some(row) if row.service().is_some() => titled("", row.name(), request.path, Some(row)),
@@ -196,7 +196,7 @@ fn titled(
     verb: &'static str,
     name: &'static str,
     path: Path,
-    row: Option<&Row>,
+    row: Option<&Entry>,
 ) -> Cow<'static, str> {
     let one_of_several = row.is_some_and(|row| row.instances().len() > 1);
     if !one_of_several && (verb.is_empty() || name.is_empty()) {

@@ -5,7 +5,7 @@ use codec_devicenet::{
     Choice, Mac,
     cip::{CalendarDate, Context, DataType, Date, EPath, Quantity, ShortString, Unit, Value},
     profile::{
-        Assembly, Format, Io, Member, Names, Row, Settings,
+        Assembly, Entry, Format, Io, Member, Names, Settings,
         alta::{Amount, CalibrationPoint, Override},
         common::{Class, Ownership, Revision},
         dma::Restore,
@@ -16,7 +16,11 @@ use crate::dissect::{Words, encoded};
 
 /// The bytes of a value of `row`, whatever its limits, and the settings that they are for:
 /// `settings`, but for a type or unit that the words name.
-pub fn value_bytes(row: &Row, words: &[&str], settings: &Settings) -> Result<(Vec<u8>, Settings)> {
+pub fn value_bytes(
+    row: &Entry,
+    words: &[&str],
+    settings: &Settings,
+) -> Result<(Vec<u8>, Settings)> {
     if let Some(item) = row.analog() {
         let (value, context) = quantity(words, settings.of(Class(row.path().class)))?;
         let settings = Settings::new(context);

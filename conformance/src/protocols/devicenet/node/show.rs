@@ -7,7 +7,7 @@ use codec_devicenet::{
     Error, ErrorKind, Request,
     cip::{CalendarDate, DataType, Date, EPath, Number, Quantity, ShortString, Unit, Value},
     profile::{
-        Access, Assembly, Format, Member, Names, Row,
+        Access, Assembly, Entry, Format, Member, Names,
         alta::{self, Amount, CalibrationPoint, GasList},
         common::{self, Class, ExceptionBytes, ExceptionStatus, Ownership, Revision},
         dma::{self, Restore},
@@ -38,7 +38,7 @@ impl Knowledge {
     }
 
     /// The value of a set, or the parameter of a service.
-    pub fn show_written(&self, row: &Row, data: &[u8], record: &mut Record) {
+    pub fn show_written(&self, row: &Entry, data: &[u8], record: &mut Record) {
         if data.is_empty() && row.is_optional() || !self.show(row, data, record) {
             return;
         }
@@ -54,7 +54,7 @@ impl Knowledge {
         }
     }
 
-    fn check(&self, row: &Row, data: &[u8]) -> Result<(), Error> {
+    fn check(&self, row: &Entry, data: &[u8]) -> Result<(), Error> {
         match row.format() {
             // It has been checked while it was shown.
             Format::Assembly(_) => Ok(()),
@@ -65,7 +65,7 @@ impl Knowledge {
     }
 
     /// Says whether `data` could be understood. If not, it is shown raw with the reason.
-    pub fn show(&self, row: &Row, data: &[u8], record: &mut Record) -> bool {
+    pub fn show(&self, row: &Entry, data: &[u8], record: &mut Record) -> bool {
         let class = Class(row.path().class);
         if row.analog().is_some() && self.analog(class).data_type.is_none() {
             record.value("data", Datum::hex(data), "");
@@ -106,7 +106,7 @@ impl Knowledge {
         }
     }
 
-    fn values(&self, row: &Row, data: &[u8], record: &mut Record) -> Result<(), Error> {
+    fn values(&self, row: &Entry, data: &[u8], record: &mut Record) -> Result<(), Error> {
         let name = row.name();
         if let Some(item) = row.analog() {
             let quantity = item.with(&self.settings()).decode(data)?;
@@ -295,7 +295,7 @@ fn structure(
     Ok(())
 }
 
-fn parameter_name(row: &Row) -> &'static str {
+fn parameter_name(row: &Entry) -> &'static str {
     match row.format() {
         Format::Analog => "target",
         Format::Restore => "scope",
@@ -305,7 +305,7 @@ fn parameter_name(row: &Row) -> &'static str {
 }
 
 /// Notes what a number stands for, where that is a name.
-fn explained(row: &Row, number: u16, record: &mut Record) -> u16 {
+fn explained(row: &Entry, number: u16, record: &mut Record) -> u16 {
     let path = row.path();
     if path == common::VENDOR.path() && number == MKS {
         record.note("MKS Instruments");

@@ -42,7 +42,7 @@ fn subjects(profile: &Profile) -> BTreeSet<(&'static str, Service, bool)> {
 fn every_attribute_is_read_and_written_and_every_service_called() {
     for (profile, _) in PROFILES {
         let covered = subjects(profile);
-        for row in profile.rows() {
+        for row in profile.entries() {
             let has = |service, is_response| covered.contains(&(row.name(), service, is_response));
             let is_read_only = row.access() == Access::Read;
             let is_covered = match row.service() {
@@ -60,8 +60,8 @@ fn every_attribute_is_read_and_written_and_every_service_called() {
 #[test]
 fn every_row_that_only_other_makes_have_has_a_vector() {
     let covered: BTreeSet<_> = subjects(&common::PROFILE).into_iter().map(|it| it.0).collect();
-    for row in common::PROFILE.rows() {
-        let is_shared = PROFILES.iter().any(|(profile, _)| profile.row(row.name()).is_some());
+    for row in common::PROFILE.entries() {
+        let is_shared = PROFILES.iter().any(|(profile, _)| profile.by_name(row.name()).is_some());
         assert!(is_shared || covered.contains(row.name()), "{} lacks a vector", row.name());
     }
 }
@@ -70,7 +70,7 @@ fn every_row_that_only_other_makes_have_has_a_vector() {
 fn every_assembly_is_polled() {
     for (profile, _) in PROFILES {
         let vectors = vectors_of(profile);
-        for row in profile.rows() {
+        for row in profile.entries() {
             let Format::Assembly(assembly) = row.format() else { continue };
             let id = format!("devicenet/{}/poll/{}", profile.name(), row.name());
             let can_id = if assembly.direction() == Direction::Host { 0x42D } else { 0x3C5 };
@@ -96,7 +96,7 @@ fn every_code_flag_and_pressure_unit_is_expected_somewhere() {
     // It is no exception, so it is never listed.
     expected.insert("expanded");
     let bits = |names: Names| (0..32).filter_map(move |bit| names.name(1 << bit));
-    let rows = PROFILES.iter().flat_map(|(profile, _)| profile.rows());
+    let rows = PROFILES.iter().flat_map(|(profile, _)| profile.entries());
     for row in rows.filter(|row| row.service().is_none()) {
         let names: Vec<_> = match row.format() {
             Format::Code(names) => (0..=255).filter_map(|code| names.name(code)).collect(),

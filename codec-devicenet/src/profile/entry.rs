@@ -26,7 +26,7 @@ pub enum Access {
 
 /// An attribute, a service, or the data of an assembly.
 #[derive(Clone, Copy, Debug)]
-pub struct Row {
+pub struct Entry {
     path: Path,
     last_instance: u16,
     alias: Option<u8>,
@@ -41,7 +41,7 @@ pub struct Row {
     assumed: bool,
 }
 
-impl Row {
+impl Entry {
     /// Its name on the command line and in records, such as `flow`.
     pub const fn name(&self) -> &'static str {
         self.name
@@ -146,8 +146,8 @@ impl Row {
     }
 }
 
-const fn row(path: Path, service: Option<Service>) -> Row {
-    Row {
+const fn row(path: Path, service: Option<Service>) -> Entry {
+    Entry {
         path,
         last_instance: path.instance,
         alias: None,
@@ -163,21 +163,21 @@ const fn row(path: Path, service: Option<Service>) -> Row {
     }
 }
 
-pub(super) const fn attribute(class: Class, id: u8) -> Row {
+pub(super) const fn attribute(class: Class, id: u8) -> Entry {
     row(Path::attribute(class.0, 1, id), None)
 }
 
-pub(super) const fn service(class: Class, code: u8) -> Row {
+pub(super) const fn service(class: Class, code: u8) -> Entry {
     row(Path::object(class.0, 1), Some(Service(code)))
 }
 
-pub(super) const fn assembly(assembly: Assembly, name: &'static str, about: &'static str) -> Row {
+pub(super) const fn assembly(assembly: Assembly, name: &'static str, about: &'static str) -> Entry {
     let access = if assembly.is_output() { Access::Write } else { Access::Read };
     row(assembly.path(), None).called(name, about).holding(Format::Assembly(assembly), access)
 }
 
 /// How the tables spell what is not as [`attribute`] and [`service`] leave it.
-impl Row {
+impl Entry {
     pub(super) const fn called(self, name: &'static str, description: &'static str) -> Self {
         Self { name, description, ..self }
     }
@@ -250,7 +250,7 @@ macro_rules! catalogue {
         catalogue!($table { $($type, $access = $place, $name, $about;)* });
     };
     ($table:ident { $($type:ty, $access:ident = $place:expr, $name:literal, $about:literal;)* }) => {
-        pub(in crate::profile) static $table: &[$crate::profile::Row] =
+        pub(in crate::profile) static $table: &[$crate::profile::Entry] =
             &[$(catalogue!(@row $type, $access, $place, $name, $about)),*];
     };
     (@row $type:ty, $access:ident, $place:expr, $name:literal, $about:literal) => {
@@ -260,8 +260,8 @@ macro_rules! catalogue {
         )
     };
     (@mark Read) => { $crate::profile::ReadOnly };
-    (@mark Write) => { $crate::profile::Writable };
-    (@mark $other:ident) => { $crate::profile::Calibration };
+    (@mark Write) => { $crate::profile::ReadWrite };
+    (@mark $other:ident) => { $crate::profile::Protected };
 }
 
 /// Defines assemblies, and the table of the attributes that hold their data.
@@ -281,8 +281,8 @@ macro_rules! assemblies {
                 &[$($crate::profile::Member::$member),+],
             );
         )*
-        static $table: &[$crate::profile::Row] =
-            &[$($crate::profile::row::assembly($constant, $name, $about)),*];
+        static $table: &[$crate::profile::Entry] =
+            &[$($crate::profile::entry::assembly($constant, $name, $about)),*];
     };
 }
 

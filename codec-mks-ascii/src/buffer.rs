@@ -4,10 +4,12 @@ use core::fmt;
 
 use codec_core::writer::{Writer, copy};
 
-use super::{MAX_DATA, encode};
-use crate::g_series::Error;
+use crate::{
+    envelope::{MAX_DATA, encode},
+    g_series::Error,
+};
 
-/// The data of a message. It holds only what a frame can carry.
+/// The data of an `@` message. It holds only what a frame can carry.
 pub type Text = Buffer<MAX_DATA>;
 
 #[derive(Clone, Copy)]
@@ -25,22 +27,25 @@ impl<const N: usize> Buffer<N> {
         self.bytes.get(..self.len).unwrap_or_default()
     }
 
+    /// Gives the contents, and forgets them.
+    #[inline]
+    pub fn take(&mut self) -> &[u8] {
+        self.bytes.get(..core::mem::take(&mut self.len)).unwrap_or_default()
+    }
+
     pub fn as_str(&self) -> &str {
         core::str::from_utf8(self.bytes()).unwrap_or_default()
     }
 
     /// Replaces the contents by what an encoder writes, or by nothing if it fails.
     #[inline]
-    pub fn fill(
-        &mut self,
-        encode: impl FnOnce(&mut [u8]) -> Result<usize, Error>,
-    ) -> Result<(), Error> {
+    pub fn fill<E>(&mut self, encode: impl FnOnce(&mut [u8]) -> Result<usize, E>) -> Result<(), E> {
         self.len = 0;
         self.len = encode(&mut self.bytes)?;
         Ok(())
     }
 
-    /// Replaces the contents by what `write` writes, if a frame can carry that.
+    /// Replaces the contents by what `write` writes, if an `@` frame can carry that.
     #[inline]
     pub fn write(
         &mut self,
@@ -58,7 +63,7 @@ impl<const N: usize> Buffer<N> {
 
     /// Replaces the contents by data that is known to fit a frame.
     #[inline]
-    pub fn set_checked(&mut self, data: &[u8]) {
+    pub fn set(&mut self, data: &[u8]) {
         self.len = copy(&mut self.bytes, data);
     }
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measure `gaswire decode` against tshark on a DeviceNet pcap, printed as text.
 
-usage: conformance/benches/decode-pcap [BINARY]      (default: a release build of this checkout)
+usage: conformance/benches/decode_pcap.py [BINARY]      (default: a release build of this checkout)
 
 The capture is conformance/samples/alta.log over and over, so it has explicit messages, fragments
 and polls. Needs tshark, hyperfine and GNU time; with valgrind it also counts instructions.
@@ -24,7 +24,7 @@ FRAMES = 360_000
 SOCKETCAN = 227
 
 
-def write_capture(path, count):
+def write_capture(path: Path, count: int) -> None:
     sample = (ROOT / "conformance/samples/alta.log").read_text()
     frames = [
         struct.pack(">IB3x8s", int(can_id, 16), len(data) // 2, bytes.fromhex(data))
@@ -37,30 +37,31 @@ def write_capture(path, count):
             file.write(struct.pack("<4I", 1_700_000_000 + seconds, millis * 1000, 16, 16) + frame)
 
 
-def stderr_of(command):
+def stderr_of(command: list[str]) -> str:
     result = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
     return result.stderr.decode()
 
 
-def peak_mib(command):
+def peak_mib(command: list[str]) -> float:
     return int(stderr_of(["time", "-f", "%M", *command]).split()[-1]) / 1024
 
 
-def timings(commands, report):
+def timings(commands: list[list[str]], report: Path) -> list[dict[str, float]]:
     options = ["-N", "--warmup=1", "--runs=7", "--style=none", f"--export-json={report}"]
     stderr_of(["hyperfine", *options, *map(shlex.join, commands)])
-    return json.loads(report.read_text())["results"]
+    return list(json.loads(report.read_text())["results"])
 
 
-def build():
+def build() -> str:
     command = ["cargo", "build", "--release", "--bin", "gaswire", "--message-format=json"]
     output = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-    return next(filter(None, (json.loads(line).get("executable") for line in output.splitlines())))
+    built = (json.loads(line).get("executable") for line in output.splitlines())
+    return str(next(filter(None, built)))
 
 
-def main():
+def main() -> int:
     if missing := [tool for tool in ("tshark", "hyperfine", "time") if not shutil.which(tool)]:
-        sys.exit(f"decode-pcap: install {' and '.join(missing)}")
+        sys.exit(f"decode_pcap: install {' and '.join(missing)}")
     binary = sys.argv[1] if sys.argv[1:] else build()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -71,7 +72,7 @@ def main():
         gaswire = [*decode, str(small)]
         tshark = ["tshark", "-n", "-d", "can.subdissector,devicenet", "-r", str(small)]
         if f"gaswire: {FRAMES} frames" not in (summary := stderr_of(gaswire)):
-            sys.exit(f"decode-pcap: not every frame was decoded: {summary}")
+            sys.exit(f"decode_pcap: not every frame was decoded: {summary}")
 
         ours, theirs = timings([gaswire, tshark], folder / "times.json")
         memory, memory_large = peak_mib(gaswire), peak_mib([*decode, str(large)])
@@ -81,7 +82,7 @@ def main():
             print(f"{tool:13} {result['median']:6.3f} s {cpu:6.3f} s {mib:6.1f} MiB")
         if shutil.which("valgrind"):
             counter = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={folder / 'counts'}"]
-            total = re.search(r"Collected : (\d+)", stderr_of([*counter, *gaswire]))[1]
+            total = re.findall(r"Collected : (\d+)", stderr_of([*counter, *gaswire]))[0]
             print(f"gaswire takes {int(total) // FRAMES} instructions a frame")
 
     ratio = theirs["median"] / ours["median"]

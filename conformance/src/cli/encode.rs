@@ -1,8 +1,9 @@
 //! `gaswire encode`
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use encoding_rs_io::DecodeReaderBytes;
 
 use super::{Status, protocol_parser};
 use crate::{
@@ -85,7 +86,8 @@ impl Arguments {
     }
 
     fn records(&self) -> Result<Status> {
-        let mut input = io::stdin().lock();
+        // PowerShell redirects into UTF-16.
+        let mut input = BufReader::new(DecodeReaderBytes::new(io::stdin().lock()));
         for number in 1.. {
             let mut line = String::new();
             let place = || format!("line {number}");
@@ -106,7 +108,9 @@ impl Arguments {
     }
 
     fn record(&self, json: &str) -> Result<Vec<u8>> {
-        let record: Record = serde_json::from_str(json)?;
+        let record: Record = serde_json::from_str(json).map_err(|error| {
+            anyhow!(error.to_string().replace(" at line 1 column", " at column"))
+        })?;
         let (named, chosen) = (&record.protocol, self.protocol.name);
         ensure!(named.is_empty() || named == chosen, "the record is of {named}, not of {chosen}");
         match record.kind {

@@ -10,7 +10,7 @@ use super::{Fields, hex_text};
 
 /// The value of a field.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(untagged, expecting = "a number, text, true, false, list or object")]
+#[serde(untagged, expecting = "expected a number, text, true, false, list or object")]
 #[non_exhaustive]
 pub enum Datum {
     /// True or false.
@@ -59,6 +59,8 @@ impl Datum {
     pub fn as_integer<T: TryFrom<i64>>(&self) -> Option<T> {
         match self {
             Self::Integer(number) => T::try_from(*number).ok(),
+            // Some languages write every number with a point.
+            Self::Float(number) => T::try_from(number.to_string().parse().ok()?).ok(),
             _ => None,
         }
     }

@@ -36,3 +36,20 @@ fn a_bad_record_is_named_with_its_line_and_key() {
         "gaswire: line 3: `address` must be a whole number in range, not 300\n"
     );
 }
+
+#[test]
+fn records_may_be_utf16_and_have_a_point_in_whole_numbers() {
+    let record =
+        |address| format!(r#"{{"frame":{{"address":{address},"function":"F","action":"query"}}}}"#);
+    let text = format!("\u{FEFF}{}\r\n{}\r\n", record("1.0"), record("1.5"));
+    let output = gaswire(
+        "encode -p mks-g --json",
+        Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes)),
+    );
+    assert_eq!((output.status, output.stdout.as_str()), (2, "40 40 40 30 30 31 46 3F 3B 39 31\n"));
+    assert!(
+        output.stderr.contains("line 2: `address` must be a whole number"),
+        "{}",
+        output.stderr
+    );
+}

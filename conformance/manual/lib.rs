@@ -1,4 +1,5 @@
-//! The pages of the manual, as doctests.
+//! The pages of the manual that have Rust code, as doctests.
 
 #[cfg(doctest)]
-include!(concat!(env!("OUT_DIR"), "/pages.rs"));
+#[doc = include_str!("../../README.md")]
+mod readme {}

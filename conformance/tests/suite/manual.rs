@@ -59,3 +59,12 @@ fn every_link_leads_to_a_file() {
         }
     }
 }
+
+#[test]
+fn every_page_with_rust_code_is_a_doctest() {
+    let doctests = fs::read_to_string(format!("{ROOT}/conformance/manual/lib.rs")).unwrap();
+    for (page, _) in pages().filter(|(_, text)| text.contains("```rust")) {
+        let name = page.strip_prefix(ROOT).unwrap().display();
+        assert!(doctests.contains(&format!("\"../../{name}\"")), "{name}");
+    }
+}

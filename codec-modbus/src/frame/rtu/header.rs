@@ -55,7 +55,7 @@ pub(super) fn sound_len(bytes: &[u8], from: Direction) -> Option<usize> {
     let (&unit, body) = bytes.split_first()?;
     let len = match length(body, from) {
         Length::Known(len @ ..=MAX_PDU_LEN) => len,
-        Length::TooEarly if body.len() < MAX_PDU_LEN => MAX_PDU_LEN,
+        Length::TooEarly => MAX_PDU_LEN,
         _ => return None,
     };
     let pdu = body.get(..len).unwrap_or(body);

@@ -117,3 +117,16 @@ fn a_bad_frame_ends_with_its_line_or_at_the_next_colon() {
     );
     assert_stream(&Deframer::default(), &[Piece::Bad(HexDigit, b":F707x".into())]);
 }
+
+#[test]
+fn one_byte_in_lower_case_is_reported_and_changes_no_value() {
+    for text in [":ab074E\r\n", ":01ab54\r\n"] {
+        let mut deframer = Deframer::new(Framing::new(Tolerances::LOWER_CASE));
+        let Some(codec_core::Event::Frame((frame, used), _)) = deframer.next(&mut text.as_bytes())
+        else {
+            panic!("{text}")
+        };
+        assert_eq!(used, Tolerances::LOWER_CASE);
+        assert_eq!(Frame::decode(text.to_uppercase().as_bytes()).complete(), Some(frame));
+    }
+}

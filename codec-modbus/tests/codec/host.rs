@@ -142,6 +142,16 @@ fn silence_frees_the_reply_behind_a_false_header_but_does_not_cut_a_slow_one() {
 }
 
 #[test]
+fn silence_frees_a_refusal_behind_the_header_of_another_unit_or_function() {
+    // Each header promises eight bytes, and with the refusal there are seven.
+    for header in ["02 06", "01 10"] {
+        let mut host = sent::<Rtu>(Config::default(), WRITE);
+        assert_eq!(poll(&mut host, 0, &[hex(header), rtu("01 86 02")].concat()), Wait(100_000));
+        assert_eq!(poll(&mut host, 100_000, &[]), Done, "{header}");
+    }
+}
+
+#[test]
 fn the_reply_to_an_unknown_function_ends_with_silence() {
     let mut host =
         sent::<Rtu>(Config::default(), Request::Other { function: Function(65), data: &[] });

@@ -238,3 +238,65 @@ fn a_pause_or_a_clear_starts_afresh() {
     let input = [lone, rtu(READ)].concat();
     assert_eq!(deframe(&mut deframer, &input, 99, true), [damaged("09 03 006B 0003"), frame(READ)]);
 }
+
+#[test]
+fn a_pause_after_a_cut_off_frame_starts_afresh() {
+    let (mut deframer, lone) = (Deframer::default(), damaged("09 03 006B 0003"));
+    let cut = [rtu(READ), hex("5A 5A 01 03 06")].concat();
+    assert_eq!(deframe(&mut deframer, &cut, 1, true).last(), Some(&Tail(hex("01 03 06"))));
+    assert_eq!(deframe(&mut deframer, lone.bytes(), 1, true), [lone]);
+}
+
+#[test]
+fn amid_noise_only_a_sound_header_makes_a_frame() {
+    for body in ["09 83 01", "09 83 0B", "09 08 000B 0000", "00 06 0001 0003"] {
+        check(&[noise("5A 5A"), frame(body), noise("5A 5A")]);
+    }
+    for unsound in [
+        // Exceptions to an unknown function, and with codes that are not defined.
+        hex("09 C1 01"),
+        hex("09 83 00"),
+        hex("09 83 0C"),
+        // An undefined diagnostic, and a read from all units.
+        hex("09 08 0100 0000"),
+        hex("00 03 0000 0001"),
+        // Two registers of a file record and three objects are promised, and one is there.
+        hex("09 15 09 06 0001 0000 0002 1234"),
+        padded("09 2B 0E 01 01 00 00 03 00 F4", 0x5A, 244),
+    ] {
+        check(&[Noise([hex("5A 5A"), sealed(unsound), hex("5A 5A")].concat())]);
+    }
+    // Nor does long noise, which is given up a byte at a time, end where a frame should start.
+    check(&[Noise([vec![0x5A; 300], rtu("09 03 0000 0000"), vec![0x5A; 300]].concat())]);
+}
+
+#[test]
+fn a_header_that_breaks_a_limit_holds_nothing_back() {
+    // Registers cannot have an odd number of bytes.
+    check_prompt(&[noise("01 03 F1"), frame(READ)]);
+}
+
+#[test]
+fn filler_in_place_of_a_crc_does_not_settle_what_a_header_encloses() {
+    check(&[Piece::Bad(ErrorKind::Checksum, [hex(NESTING), hex("5A FF")].concat())]);
+    // This header would end with the FF, but neither a frame nor a pause follows.
+    check(&[noise("01 03 08"), frame(READ), noise("5A FF 5A 5A")]);
+}
+
+#[test]
+fn the_longest_frames_are_judged_like_short_ones() {
+    // Only the unit of the long reply speaks for the damaged one.
+    check(&[noise("5A 5A"), damaged(DATA), Frame(sealed(padded("01 03 FA", 7, 250)))]);
+    check(&[noise("00"), Frame(sealed(padded("09 44", 0x5A, 252))), frame(READ)]);
+}
+
+#[test]
+fn an_unknown_function_with_noise_right_behind_it_is_noise() {
+    check(&[Noise([rtu("09 41 0102"), hex("5A")].concat())]);
+    check(&[Noise([sealed(padded("09 41", 0x5A, 250)), vec![0x5A; 300]].concat())]);
+}
+
+#[test]
+fn an_unknown_function_of_odd_length_keeps_the_zero_that_ends_its_crc() {
+    check(&[Frame(ending_in_zero("01 41 5A", |_| true)), frame(READ)]);
+}

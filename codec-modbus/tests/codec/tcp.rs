@@ -104,3 +104,28 @@ fn a_pause_or_a_clear_starts_afresh() {
         assert_eq!(deframe(&mut deframer, &hex(unknown), 1, false), [frame(unknown)]);
     }
 }
+
+#[test]
+fn a_bad_header_is_reported_as_soon_as_the_next_one_fits() {
+    let bad = Piece::Bad(ProtocolId, hex("1234 0001 0006 11 03 006B 0003"));
+    // Function 16 fits as a reply, before the byte count of a request could have come.
+    for next in ["1235 0000 0006 11 03", "1235 0000 0006 11 10"] {
+        let input = [bad.bytes(), &hex(next)].concat();
+        assert_eq!(deframe(&mut Deframer::default(), &input, 1, false), [bad.clone()]);
+    }
+}
+
+#[test]
+fn noise_of_about_a_frames_length_ends_only_at_a_header_that_fits() {
+    for len in 250..270 {
+        let noise = vec![0x5A; len];
+        assert_stream(&Deframer::default(), &[Piece::Noise(noise.clone()), frame(READ)]);
+        let with_unknown = [noise, padded("5A5A 0000 0002 01 41", 0x5A, 600)].concat();
+        assert_stream(&Deframer::default(), &[Piece::Noise(with_unknown), frame(READ)]);
+    }
+}
+
+#[test]
+fn the_refusal_of_an_unknown_function_is_a_frame() {
+    assert_stream(&Deframer::default(), &[frame("0001 0000 0003 01 C1 01"), frame(READ)]);
+}

@@ -162,6 +162,18 @@ fn a_stream_may_begin_inside_a_packet_and_so_may_what_follows_a_pause() {
     assert_eq!(deframer.flush(), Some(Event::Skipped(&tail)));
 }
 
+#[test]
+fn a_stream_may_begin_just_behind_the_header_of_the_longest_packet() {
+    // 33 bytes from class through data, then pad and checksum.
+    let tail = format!("64 {}00 06", "06 ".repeat(32));
+    check(&[("noise", &tail), ACK, READ]);
+}
+
+#[test]
+fn a_damaged_packet_whose_end_is_plain_leaves_the_noise_and_ack_behind_it() {
+    check(&[READ, ("checksum", "00 02 80 05 68 01 B9 06 16 00 00"), ("noise", "FF"), ACK, READ]);
+}
+
 fn awkward_byte() -> impl Strategy<Value = u8> {
     prop_oneof![select(&[0, 2, 5, 6, 6, 0x16, 0x80, 0x81][..]), any::<u8>()]
 }

@@ -84,3 +84,29 @@ fn shift(crc: u16) -> u16 {
 fn entry(slice: usize, byte: u8) -> u16 {
     *TABLES.get(slice).and_then(|table| table.get(usize::from(byte))).unwrap_or(&0)
 }
+
+/// What only bare metal or the large table uses, against the CRC worked out a bit at a time.
+#[cfg(test)]
+mod tests {
+    use super::{NIBBLES, blocks};
+
+    fn shifted(crc: u16, bits: u8) -> u16 {
+        (0..bits).fold(crc, |crc, _| if crc & 1 == 0 { crc >> 1 } else { crc >> 1 ^ 0xA001 })
+    }
+
+    #[test]
+    fn the_small_table_shifts_out_four_bits() {
+        for (nibble, entry) in (0..).zip(NIBBLES) {
+            assert_eq!(entry, shifted(nibble, 4));
+        }
+    }
+
+    #[test]
+    fn a_block_takes_in_the_crc_so_far_and_leaves_the_rest() {
+        for high in 0..=u8::MAX {
+            // The first byte cancels the CRC's, so that one table is enough.
+            let expected = shifted(0xC35A ^ u16::from_le_bytes([0x5A, high]), 16);
+            assert_eq!(blocks::<2>(0xC35A, &[0x5A, high, 7]), (expected, &[7][..]));
+        }
+    }
+}

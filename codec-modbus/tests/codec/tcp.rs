@@ -111,7 +111,7 @@ fn a_bad_header_is_reported_as_soon_as_the_next_one_fits() {
     // Function 16 fits as a reply, before the byte count of a request could have come.
     for next in ["1235 0000 0006 11 03", "1235 0000 0006 11 10"] {
         let input = [bad.bytes(), &hex(next)].concat();
-        assert_eq!(deframe(&mut Deframer::default(), &input, 1, false), [bad.clone()]);
+        assert_eq!(deframe(&mut Deframer::default(), &input, 1, false), std::slice::from_ref(&bad));
     }
 }
 
@@ -128,4 +128,10 @@ fn noise_of_about_a_frames_length_ends_only_at_a_header_that_fits() {
 #[test]
 fn the_refusal_of_an_unknown_function_is_a_frame() {
     assert_stream(&Deframer::default(), &[frame("0001 0000 0003 01 C1 01"), frame(READ)]);
+}
+
+#[test]
+fn a_frame_that_ends_before_its_byte_count_needs_no_pause() {
+    let short = "0001 0000 0002 01 03";
+    assert_eq!(deframe(&mut Deframer::default(), &hex(short), 1, false), [frame(short)]);
 }

@@ -1,3 +1,5 @@
+use std::cmp::Ordering::{Greater, Less};
+
 use codec_core::{Decimal, writer::Writer};
 use proptest::prelude::*;
 
@@ -79,7 +81,7 @@ fn floats_round_to_the_nearest_or_are_refused() {
 #[test]
 fn order_is_by_value() {
     let ascending = ["-1E30", "-2", "-1.5", "-1E-30", "0", "1E-30", "0.9", "1", "1E30"].map(parse);
-    assert!(ascending.is_sorted_by(|a, b| a < b && b > a && a != b));
+    assert!(ascending.is_sorted_by(|a, b| (a.cmp(b), b.cmp(a), a == b) == (Less, Greater, false)));
     assert_eq!(parse("-0.0"), Decimal::from(0));
     assert_eq!(parse("001.00"), Decimal::from(1));
 }

@@ -257,6 +257,34 @@ fn can_frames_compare_by_identifier_and_data() {
     assert_eq!(kind(CanFrame::new(0x7F0, &[])), ErrorKind::Identifier);
 }
 
+#[test]
+fn frames_are_equal_by_identifier_and_data() {
+    assert_eq!(can("42D 00 30"), can("42D 00 30"));
+    for other in ["42C 00 30", "42D 00 31", "42D 00 30 00"] {
+        assert_ne!(can("42D 00 30"), can(other));
+    }
+}
+
+#[test]
+fn an_offline_message_encodes_only_on_its_own_identifier() {
+    let (client, identity) = (mac(63), IDENTITY);
+    let messages = [
+        (0x7EF, Offline::Own { client, identity }),
+        (0x7EE, Offline::Owned { client, identity }),
+        (0x7ED, Offline::Who { selector: 0x3F, offset: 2 }),
+        (0x7ED, Offline::Identify { selector: 0x3F, identity: Some(identity) }),
+        (0x7ED, Offline::ChangeMac { mac: client, identity }),
+        (0x7EC, Offline::Found { port: 0, identity }),
+        (0x7EC, Offline::Identified { selector: 0x3F }),
+    ];
+    for (own, message) in messages {
+        for id in [0x3C5, 0x42F, 0x7EC, 0x7ED, 0x7EE, 0x7EF] {
+            let frame = Frame { id: Id::new(id).unwrap(), payload: Payload::Offline(message) };
+            assert_eq!(frame.to_can().is_ok(), id == own, "{frame:?}");
+        }
+    }
+}
+
 #[cfg(feature = "embedded-can")]
 #[test]
 fn frames_of_embedded_can_convert_both_ways() {

@@ -49,8 +49,8 @@ fn main() -> ! {
     let (request, reply) = opaque((Request::GetEventLog, Reply::ReadExceptionStatus(0)));
     keep((request.encode(opaque_buffer()), reply.encode(opaque_buffer())));
     frames(opaque_bytes());
-    frames(&request);
-    frames(&reply);
+    frames(request);
+    frames(reply);
     let order = opaque(ByteOrder::Abcd);
     keep(opaque(Registers::from(&[0])).get_u32(opaque(0), order));
     keep(opaque(Bits::packed(opaque_bytes(), opaque(0))).map(|bits| bits.get(opaque(0))));

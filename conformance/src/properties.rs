@@ -47,7 +47,7 @@ pub fn check_simulators(protocol: &str, inputs: &[Traffic]) {
             let line = input.can_id.map(|id| slcan::encode(id, &input.bytes).unwrap_or_default());
             simulator.write(line.as_ref().unwrap_or(&input.bytes)).unwrap();
             let deadline = simulator.now() + Duration::from_millis(20);
-            let mut is_valid = |record: Record| assert!(record.error.is_none(), "{record:?}");
+            let mut is_valid = |record: &mut Record| assert!(record.error.is_none(), "{record:?}");
             while simulator.now() < deadline {
                 let sent = simulator.read(deadline).unwrap();
                 // Without the requests, only a stream's replies can be judged.
@@ -90,7 +90,7 @@ pub fn check(
             primed(&DecodeRequest { protocol, devices, before, input: &Traffic::default() })
                 .unwrap();
         let mut records = Vec::new();
-        let mut keep = |record| records.push(record);
+        let mut keep = |record: &mut Record| records.push(std::mem::take(record));
         for input in inputs {
             if medium.is_stream() {
                 input

@@ -113,7 +113,7 @@ impl Follower<'_> {
                 found.for_each(|followed| followed.run(sink, Decoder::gap));
             }
             Event::Skipped(record) => {
-                sink(Record { protocol: self.settings.protocol.name.into(), ..*record });
+                sink(&mut Record { protocol: self.settings.protocol.name.into(), ..*record });
             }
             Event::Remark(remark) if self.remarks.contains(&remark) => {}
             Event::Remark(remark) => self.remarks.push(remark),
@@ -162,8 +162,8 @@ impl Follower<'_> {
         let Followed { decoder, .. } = self.enter(Channel::default(), sink);
         let mut records = Vec::new();
         let data = &[chunk.data, line_end].concat();
-        decoder.feed(&Chunk { data, ..chunk }, &mut |record| records.push(record));
-        decoder.flush(&mut |record| records.push(record));
+        decoder.feed(&Chunk { data, ..chunk }, &mut |record| records.push(std::mem::take(record)));
+        decoder.flush(&mut |record| records.push(std::mem::take(record)));
         match records.last_mut() {
             Some(last) if last.kind == Kind::Frame => last.note("the line has no end"),
             Some(last) => {
@@ -174,7 +174,7 @@ impl Follower<'_> {
             }
             None => {}
         }
-        records.into_iter().for_each(sink);
+        records.iter_mut().for_each(sink);
     }
 }
 
@@ -189,7 +189,8 @@ impl Followed {
         }
         let name = &self.name;
         action(&mut self.decoder, &mut |record| {
-            sink(Record { channel: Some(name.as_str().into()), ..record });
+            record.channel = Some(name.clone());
+            sink(record);
         });
     }
 }

@@ -35,8 +35,9 @@ pub fn check_capture(protocol: usize, form: usize, piece: usize, input: &[u8]) {
     let records_of = |piece: usize| {
         let mut records = Vec::new();
         let settings = Settings { form, ..Settings::new(protocol) };
-        let result =
-            decode(&mut Trickle(input, piece), settings, &mut |record| records.push(record));
+        let result = decode(&mut Trickle(input, piece), settings, &mut |record| {
+            records.push(std::mem::take(record))
+        });
         (records, result.is_ok())
     };
     let (whole, is_read) = records_of(usize::MAX);
@@ -55,7 +56,7 @@ pub fn check_capture(protocol: usize, form: usize, piece: usize, input: &[u8]) {
     let text = |has_keys| {
         let (mut text, mut printer) = (String::new(), TextPrinter::new(protocol.medium, false));
         let settings = Settings { form, has_keys, ..Settings::new(protocol) };
-        _ = decode(&mut &*input, settings, &mut |record| text += printer.format(&record));
+        _ = decode(&mut &*input, settings, &mut |record| text += printer.format(record));
         text
     };
     assert_eq!(text(true), text(false), "the keys change the text");

@@ -49,7 +49,7 @@ impl Decoder {
     pub fn feed(&mut self, chunk: &Chunk<'_>, sink: Sink<'_>) {
         let Protocol { name, medium, .. } = self.places.protocol;
         if !medium.is_stream() {
-            return self.dissector.feed(chunk, &mut |mut record| {
+            return self.dissector.feed(chunk, &mut |record| {
                 (record.time, record.line, record.can_id) = (chunk.time, chunk.line, chunk.can_id);
                 record.protocol = (*name).into();
                 sink(record);
@@ -72,14 +72,14 @@ impl Decoder {
     pub fn flush(&mut self, sink: Sink<'_>) {
         let Self { dissector, places, .. } = self;
         dissector.flush(&mut |record| places.report(record, sink));
-        places.noise.take().into_iter().for_each(sink);
+        places.noise.take().iter_mut().for_each(sink);
     }
 
     /// Reports what need not wait for more, when the input has stalled.
     pub fn idle(&mut self, sink: Sink<'_>) {
         let Self { dissector, places, .. } = self;
         dissector.idle(&mut |record| places.report(record, sink));
-        places.noise.take().into_iter().for_each(sink);
+        places.noise.take().iter_mut().for_each(sink);
     }
 
     /// Reports all that is held, and forgets what a lost piece of the capture could have answered.
@@ -91,7 +91,7 @@ impl Decoder {
 }
 
 impl Places {
-    fn report(&mut self, mut record: Record, sink: Sink<'_>) {
+    fn report(&mut self, record: &mut Record, sink: Sink<'_>) {
         while self.marks.get(1).is_some_and(|next| next.offset <= self.reported) {
             self.marks.pop_front();
         }
@@ -108,8 +108,8 @@ impl Places {
                 noise.bytes.get_or_insert_default().extend(record.data());
             }
             noise => {
-                noise.take().into_iter().for_each(&mut *sink);
-                if is_noise { *noise = Some(record) } else { sink(record) }
+                noise.take().iter_mut().for_each(&mut *sink);
+                if is_noise { *noise = Some(std::mem::take(record)) } else { sink(record) }
             }
         }
     }

@@ -66,7 +66,9 @@ pub struct Chunk<'a> {
     pub line: Option<u64>,
 }
 
-pub type Sink<'a> = &'a mut dyn FnMut(Record);
+/// Records are lent, so that a long capture neither moves nor allocates one for each frame.
+/// A sink that keeps one takes it.
+pub type Sink<'a> = &'a mut dyn FnMut(&mut Record);
 
 /// Follows one line or bus. Every byte that it is fed goes into exactly one record, in order.
 ///

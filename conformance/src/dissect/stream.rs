@@ -45,7 +45,7 @@ impl<M: Meaning + 'static, const N: usize> Stream<M, N> {
                 Event::Frame(frame, _) => self.meaning.describe(frame, &mut record),
                 _ => self.meaning.interrupt(&mut record),
             }
-            sink(record);
+            sink(&mut record);
         }
     }
 }

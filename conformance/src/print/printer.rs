@@ -18,37 +18,55 @@ pub enum Format {
 
 const BUFFER_LEN: usize = 64 << 10;
 
-pub enum Printer<W: Write> {
+enum Output<W: Write> {
     Text(W, TextPrinter),
     Json(BufWriter<W>),
     Csv(Box<csv::Table<W>>),
 }
 
+pub struct Printer<W: Write> {
+    output: Output<W>,
+    /// The first failure. Nothing is written after it.
+    result: io::Result<()>,
+}
+
 impl<W: Write> Printer<W> {
     pub fn new(out: W, format: Format, medium: Medium, colour: bool) -> Self {
-        match format {
-            Format::Text => Self::Text(out, TextPrinter::new(medium, colour)),
-            Format::Json => Self::Json(BufWriter::with_capacity(BUFFER_LEN, out)),
-            Format::Csv => Self::Csv(csv::Table::new(out).into()),
+        let output = match format {
+            Format::Text => Output::Text(out, TextPrinter::new(medium, colour)),
+            Format::Json => Output::Json(BufWriter::with_capacity(BUFFER_LEN, out)),
+            Format::Csv => Output::Csv(csv::Table::new(out).into()),
+        };
+        Self { output, result: Ok(()) }
+    }
+
+    pub fn print(&mut self, record: &Record) {
+        if self.result.is_ok() {
+            self.result = match &mut self.output {
+                Output::Text(out, text) => {
+                    text.append(record);
+                    text.drain(BUFFER_LEN, out)
+                }
+                Output::Json(out) => json::write(out, record),
+                Output::Csv(table) => table.write(record),
+            };
         }
     }
 
-    pub fn print(&mut self, record: &Record) -> io::Result<()> {
-        match self {
-            Self::Text(out, text) => {
-                text.append(record);
-                text.drain(BUFFER_LEN, out)
-            }
-            Self::Json(out) => json::write(out, record),
-            Self::Csv(table) => table.write(record),
-        }
-    }
-
+    /// Fails if anything so far could not be written.
     pub fn flush(&mut self) -> io::Result<()> {
-        match self {
-            Self::Text(out, text) => text.drain(1, out).and_then(|()| out.flush()),
-            Self::Json(out) => out.flush(),
-            Self::Csv(table) => table.flush(),
+        if self.result.is_ok() {
+            self.result = match &mut self.output {
+                Output::Text(out, text) => text.drain(1, out).and_then(|()| out.flush()),
+                Output::Json(out) => out.flush(),
+                Output::Csv(table) => table.flush(),
+            };
         }
+        self.result.as_ref().copied().map_err(|error| error.kind().into())
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        _ = self.flush();
+        self.result
     }
 }

@@ -259,7 +259,13 @@ impl Line {
             Datum::Text(text) => self.text(text),
             Datum::List(items) if items.is_empty() => self.push("none"),
             Datum::Integer(number) => self.push(itoa::Buffer::new().format(*number)),
-            Datum::Single(number) => _ = write!(self.bytes, "{number}"),
+            Datum::Single(number) => {
+                // The same digits as `Display`, several times as fast, unless they need an exponent.
+                match zmij::Buffer::new().format(*number) {
+                    text if text.contains('e') => _ = write!(self.bytes, "{number}"),
+                    text => self.push(text.strip_suffix(".0").unwrap_or(text)),
+                }
+            }
             // A scaled count has endless digits, of which a person wants the first few.
             Datum::Float(number) => _ = write!(self.bytes, "{}", seven_digits(*number)),
             other => self.escape(&other.to_string()),

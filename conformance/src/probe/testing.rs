@@ -28,8 +28,9 @@ impl Link for Tapped<'_> {
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.transcript
-            .hear(self.now(), Direction::Host, bytes, &mut |record| self.traffic.push(record));
+        self.transcript.hear(self.now(), Direction::Host, bytes, &mut |record| {
+            self.traffic.push(std::mem::take(record))
+        });
         self.simulator.write(&(self.tamper)(Direction::Host, bytes.to_vec()))
     }
 
@@ -41,7 +42,7 @@ impl Link for Tapped<'_> {
             }
             let bytes = (self.tamper)(Direction::Device, sent);
             self.transcript.hear(self.now(), Direction::Device, &bytes, &mut |record| {
-                self.traffic.push(record)
+                self.traffic.push(std::mem::take(record))
             });
             if !bytes.is_empty() {
                 return Ok(bytes);
@@ -84,7 +85,7 @@ pub fn probe(simulator: &mut Simulator, options: Options, tamper: Tamper<'_>) ->
     let transcript = Transcript::new(model).unwrap();
     let mut line = Tapped { simulator, tamper, transcript, traffic: Vec::new() };
     let report = super::run(model, &mut line, options).unwrap();
-    line.transcript.flush(&mut |record| line.traffic.push(record));
+    line.transcript.flush(&mut |record| line.traffic.push(std::mem::take(record)));
     Probed { report, traffic: line.traffic }
 }
 

@@ -211,3 +211,28 @@ impl Record {
         self.error = Some(fault.into());
     }
 }
+
+/// The memory of one record, kept for the next.
+#[derive(Default)]
+pub(crate) struct Spare {
+    bytes: Vec<u8>,
+    values: Vec<Value>,
+}
+
+impl Spare {
+    /// A frame record of `bytes` that says nothing else yet.
+    #[inline]
+    pub fn record(&mut self, bytes: &[u8]) -> Record {
+        let mut spare = std::mem::take(self);
+        spare.bytes.clear();
+        spare.bytes.extend(bytes);
+        spare.values.clear();
+        Record { bytes: Some(spare.bytes), values: spare.values, ..Record::default() }
+    }
+
+    #[inline]
+    pub fn keep(&mut self, record: &mut Record) {
+        self.bytes = record.bytes.take().unwrap_or_default();
+        self.values = std::mem::take(&mut record.values);
+    }
+}

@@ -35,7 +35,7 @@ impl Recording<'_> {
             return Ok(chunks.to_vec());
         }
         let (mut pieces, mut noise) = (Vec::new(), Traffic::default());
-        let mut cut = |record: Record| {
+        let mut cut = |record: &mut Record| {
             noise.bytes.extend(record.data());
             // An echo has a note, and is a transmission of its own.
             if record.kind != Kind::Skipped || !record.notes.is_empty() {

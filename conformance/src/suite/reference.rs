@@ -24,8 +24,8 @@ impl Implementation for Reference {
         let mut decoder =
             primed(request).map_err(|error| NoAnswer::Unsupported(format!("{error:#}")))?;
         let mut records = Vec::new();
-        decoder.feed(&request.input.chunk(), &mut |record| records.push(record));
-        decoder.flush(&mut |record| records.push(record));
+        decoder.feed(&request.input.chunk(), &mut |record| records.push(std::mem::take(record)));
+        decoder.flush(&mut |record| records.push(std::mem::take(record)));
         Ok(records)
     }
 
@@ -41,8 +41,8 @@ pub(crate) fn primed(request: &DecodeRequest<'_>) -> Result<Decoder> {
     let devices: Result<Vec<Device>> = request.devices.iter().map(|name| name.parse()).collect();
     let mut decoder = Decoder::new(protocols::find(request.protocol)?, &devices?)?;
     for traffic in request.before {
-        decoder.feed(&traffic.chunk(), &mut drop);
-        decoder.flush(&mut drop);
+        decoder.feed(&traffic.chunk(), &mut |_| ());
+        decoder.flush(&mut |_| ());
     }
     Ok(decoder)
 }

@@ -23,7 +23,7 @@ pub fn on(own: &Tally, head: &[u8], settings: Settings<'_>) -> Option<Advice> {
     }
     let fits = |mut head: &[u8], settings| {
         let mut tally = Tally::default();
-        capture::decode(&mut head, settings, &mut |record| tally.count(&record)).ok()?;
+        capture::decode(&mut head, settings, &mut |record| tally.count(record)).ok()?;
         Some(tally).filter(|tally| tally.fit() >= GOOD_FIT.max(own.fit() + 1))
     };
     // The end of a long capture may be what is at fault.

@@ -3,14 +3,12 @@
 mod advice;
 mod input;
 mod live;
-mod output;
 mod tally;
 
 use std::{cell::RefCell, io, path::PathBuf};
 
 use anyhow::{Context, Result};
 use input::Input;
-use output::Output;
 use tally::Tally;
 
 use super::{Sender, Status, complain, protocol_parser};
@@ -69,13 +67,13 @@ impl Arguments {
         self.device.iter().try_for_each(|device| self.protocol.check_device(&device.name))?;
         let path = self.file.as_deref().filter(|path| path.as_os_str() != "-");
         let colour = anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
-        let printer = Printer::new(io::stdout(), self.format, self.protocol.medium, colour);
-        let printer = RefCell::new(Output::new(printer));
+        let printer = Printer::new(io::stdout().lock(), self.format, self.protocol.medium, colour);
+        let printer = RefCell::new(printer);
         // What has been decoded is shown before any wait for more.
         let mut input = Input::open(path, || printer.borrow_mut().flush())?;
         let mut tally = Tally::default();
         let remarks = capture::decode(&mut input, settings, &mut |record| {
-            tally.count(&record);
+            tally.count(record);
             printer.borrow_mut().print(record);
         });
         let head = input.close();

@@ -120,7 +120,7 @@ impl Server {
                 Ok(Event::Sent(..)) if self.waiting.len() >= QUEUE => {}
                 Ok(event) => self.waiting.push_back(event),
                 Err(_) if timeout == LULL => {
-                    self.transcript.flush(&mut |record| self.log.send(self.printer.format(&record)))
+                    self.transcript.flush(&mut |record| self.log.send(self.printer.format(record)))
                 }
                 Err(_) => {}
             }
@@ -176,7 +176,7 @@ impl Server {
 
     fn record(&mut self, from: Direction, bytes: &[u8]) {
         self.transcript.hear(self.now(), from, bytes, &mut |record| {
-            self.log.send(self.printer.format(&record))
+            self.log.send(self.printer.format(record))
         });
     }
 

@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     dissect::{Chunk, Device, Dissector, Sink},
-    record::{Fields, Kind, Record},
+    record::{Fields, Kind, Record, Spare},
     slcan::{ERROR, EXTENDED, REMOTE},
 };
 
@@ -29,6 +29,7 @@ const MOST_OPENED: usize = 8;
 pub struct Bus {
     stations: Vec<Station>,
     has_keys: bool,
+    spare: Spare,
 }
 
 /// A MAC ID, with the connections of which it is the server.
@@ -64,7 +65,7 @@ impl Bus {
                 opened: Vec::new(),
             }
         };
-        Self { stations: (0..64).map(station).collect(), has_keys: true }
+        Self { stations: (0..64).map(station).collect(), has_keys: true, spare: Spare::default() }
     }
 
     fn station(&mut self, mac: Mac) -> &mut Station {
@@ -294,7 +295,7 @@ impl Station {
 
 impl Dissector for Bus {
     fn feed(&mut self, chunk: &Chunk<'_>, sink: Sink<'_>) {
-        let mut record = Record::new(Kind::Frame, chunk.data);
+        let mut record = self.spare.record(chunk.data);
         record.from = chunk.from;
         (record.frame, record.message) = match self.has_keys {
             true => (Fields::with_capacity(9), Fields::default()),
@@ -310,7 +311,8 @@ impl Dissector for Bus {
             }
             _ => skip(chunk.can_id, &mut record),
         }
-        sink(record);
+        sink(&mut record);
+        self.spare.keep(&mut record);
     }
 
     fn omit_keys(&mut self) {

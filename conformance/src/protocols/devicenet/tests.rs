@@ -51,7 +51,7 @@ fn every_role_status_format_and_flag_has_a_vector() {
 fn feed(bus: &mut Bus, can_id: u32, data: &[u8]) -> Record {
     let mut records = Vec::new();
     let chunk = Chunk { data, can_id: Some(can_id), ..Chunk::default() };
-    bus.feed(&chunk, &mut |record| records.push(record));
+    bus.feed(&chunk, &mut |record| records.push(std::mem::take(record)));
     records.pop().unwrap()
 }
 
@@ -59,7 +59,7 @@ fn feed(bus: &mut Bus, can_id: u32, data: &[u8]) -> Record {
 fn nothing_is_paired_across_a_gap_in_the_capture() {
     let mut bus = Bus::new(&[]);
     feed(&mut bus, 0x42C, &[0x01, 0x0E, 1, 1, 1]);
-    bus.gap(&mut drop);
+    bus.gap(&mut |_| ());
     let record = feed(&mut bus, 0x42B, &[0x01, 0x8E, 0x24, 0]);
     assert_eq!(record.message.get("attribute"), None);
     assert_eq!(record.notes, ["its request was not seen"]);

@@ -44,7 +44,7 @@ impl<F: FnMut(&[u8], &mut Record) -> Result<(), Error>> Dissector for Payloads<F
             }
             Err(error) => record.reject(error),
         }
-        sink(record);
+        sink(&mut record);
     }
 }
 

@@ -47,7 +47,7 @@ def peak_mib(command: list[str]) -> float:
 
 
 def timings(commands: list[list[str]], report: Path) -> list[dict[str, float]]:
-    options = ["-N", "--warmup=1", "--runs=7", "--style=none", f"--export-json={report}"]
+    options = ["-N", "--warmup=1", "--runs=21", "--style=none", f"--export-json={report}"]
     stderr_of(["hyperfine", *options, *map(shlex.join, commands)])
     return list(json.loads(report.read_text())["results"])
 

@@ -108,9 +108,18 @@ impl Arguments {
     }
 
     fn record(&self, json: &str) -> Result<Vec<u8>> {
-        let record: Record = serde_json::from_str(json).map_err(|error| {
+        #[derive(serde::Deserialize)]
+        #[serde(expecting = "a record")]
+        struct Versioned {
+            version: Option<u32>,
+        }
+        let malformed = |error: serde_json::Error| {
             anyhow!(error.to_string().replace(" at line 1 column", " at column"))
-        })?;
+        };
+        let Versioned { version } = serde_json::from_str(json).map_err(malformed)?;
+        let (version, known) = (version.unwrap_or(1), Record::VERSION);
+        ensure!(version == known, "this gaswire reads records of version {known}, not {version}");
+        let record: Record = serde_json::from_str(json).map_err(malformed)?;
         let (named, chosen) = (&record.protocol, self.protocol.name);
         ensure!(named.is_empty() || named == chosen, "the record is of {named}, not of {chosen}");
         match record.kind {

@@ -156,6 +156,9 @@ impl<K: codec_core::Kind> From<Error<K>> for Fault {
 }
 
 impl Record {
+    /// The version of this form. A record without a `version` key is of version 1.
+    pub const VERSION: u32 = 1;
+
     /// A record of `bytes` that says nothing else yet.
     pub fn new(kind: Kind, bytes: &[u8]) -> Self {
         Self { kind, bytes: Some(bytes.to_vec()), ..Self::default() }

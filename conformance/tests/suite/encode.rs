@@ -53,3 +53,11 @@ fn records_may_be_utf16_and_have_a_point_in_whole_numbers() {
         output.stderr
     );
 }
+
+#[test]
+fn a_record_of_a_later_version_is_refused() {
+    let record = |version| format!(r#"{{"version":{version},"frame":{{"control":"ACK"}}}}"#);
+    assert_eq!(gaswire("encode -p uii485 --json", record(1)).stdout, "06\n");
+    let later = gaswire("encode -p uii485 --json", record(2));
+    assert!(later.status == 2 && later.stderr.contains("version 1, not 2"), "{}", later.stderr);
+}

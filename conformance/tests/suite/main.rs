@@ -24,6 +24,7 @@ mod mks_text;
 mod modbus_text;
 mod properties;
 mod sim_devicenet;
+mod sim_faults;
 mod sim_g_series;
 mod sim_mf1;
 mod sim_modbus;

@@ -10,7 +10,7 @@ use std::{error::Error, fmt, io};
 pub use can::Slcan;
 use codec_core::{Exchange, Instant, Step};
 #[cfg(feature = "cli")]
-pub(crate) use port::{Port, SerialOptions};
+pub(crate) use port::{Port, SerialOptions, clock_since};
 pub(crate) use transcript::Transcript;
 
 /// Bytes in both directions, and a clock. DeviceNet travels on it as SLCAN.

@@ -54,6 +54,11 @@ impl Serial {
     }
 }
 
+/// The present, on a real clock that started at `start`.
+pub fn clock_since(start: time::Instant) -> Instant {
+    Instant::from_micros(start.elapsed().as_micros().try_into().unwrap_or(u64::MAX))
+}
+
 pub struct Port {
     wire: Wire,
     opened: time::Instant,
@@ -86,7 +91,7 @@ impl Port {
 
 impl Link for Port {
     fn now(&self) -> Instant {
-        Instant::from_micros(self.opened.elapsed().as_micros().try_into().unwrap_or(u64::MAX))
+        clock_since(self.opened)
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {

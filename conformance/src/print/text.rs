@@ -10,7 +10,10 @@ use codec_core::Direction;
 use super::printable;
 use crate::{
     dissect::Medium,
-    record::{Datum, Kind, Record, Value, hex_text},
+    record::{
+        Datum, Kind, Record, Value,
+        hex_text::{self, DIGITS, pair},
+    },
     slcan::{ERROR, EXTENDED},
 };
 
@@ -19,7 +22,6 @@ const FROM_WIDTH: usize = 10;
 const WIRE_WIDTH: usize = 32;
 /// How many bytes are shown on each side of a fault.
 const CONTEXT: usize = 24;
-const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 
 const HOST: Style = AnsiColor::Cyan.on_default();
 const DEVICE: Style = AnsiColor::Green.on_default();
@@ -300,10 +302,6 @@ impl Place {
         self.bytes[self.start..][..text.len()].copy_from_slice(text.as_bytes());
         self
     }
-}
-
-fn pair(byte: u8) -> [u8; 2] {
-    [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 0xF)]]
 }
 
 /// Quotes need no escape here.

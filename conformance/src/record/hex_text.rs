@@ -2,15 +2,20 @@
 
 use serde::{Deserialize, Deserializer, Serializer, de::Error};
 
+pub const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+
+#[inline]
+pub fn pair(byte: u8) -> [u8; 2] {
+    [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 0xF)]]
+}
+
 pub fn push(out: &mut String, bytes: &[u8]) {
-    const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
     out.reserve(bytes.len() * 3);
     for (index, &byte) in bytes.iter().enumerate() {
         if index > 0 {
             out.push(' ');
         }
-        out.push(DIGITS[usize::from(byte >> 4)].into());
-        out.push(DIGITS[usize::from(byte & 0xF)].into());
+        out.extend(pair(byte).map(char::from));
     }
 }
 

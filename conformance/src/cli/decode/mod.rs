@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use input::Input;
 use tally::Tally;
 
-use super::{Sender, Status, complain, protocol_parser};
+use super::{Sender, Status, complain, has_colour, protocol_parser};
 use crate::{
     capture::{self, Form, Settings},
     dissect::{Device, Protocol},
@@ -66,8 +66,8 @@ impl Arguments {
         };
         self.device.iter().try_for_each(|device| self.protocol.check_device(&device.name))?;
         let path = self.file.as_deref().filter(|path| path.as_os_str() != "-");
-        let colour = anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
-        let printer = Printer::new(io::stdout().lock(), self.format, self.protocol.medium, colour);
+        let printer =
+            Printer::new(io::stdout().lock(), self.format, self.protocol.medium, has_colour());
         let printer = RefCell::new(printer);
         // What has been decoded is shown before any wait for more.
         let mut input = Input::open(path, || printer.borrow_mut().flush())?;

@@ -19,7 +19,7 @@ use codec_core::{Direction, Duration, Instant};
 pub use ports::socket_address;
 
 use crate::{
-    link::{Link, Transcript},
+    link::{Link, Transcript, clock_since},
     print::TextPrinter,
     protocols,
     sim::Simulator,
@@ -82,10 +82,12 @@ impl Server {
         let events = sync_channel(QUEUE);
         let interrupts = events.0.clone();
         ctrlc::set_handler(move || _ = interrupts.send(Event::Interrupted))?;
-        let colour = anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
         Ok(Self {
             transcript: Transcript::new(simulator.model)?,
-            printer: TextPrinter::new(protocols::find(simulator.model.protocol)?.medium, colour),
+            printer: TextPrinter::new(
+                protocols::find(simulator.model.protocol)?.medium,
+                super::has_colour(),
+            ),
             log: Outlet::new(io::stdout()),
             simulator,
             started: time::Instant::now(),
@@ -181,6 +183,6 @@ impl Server {
     }
 
     fn now(&self) -> Instant {
-        Instant::from_micros(self.started.elapsed().as_micros().try_into().unwrap_or(u64::MAX))
+        clock_since(self.started)
     }
 }

@@ -15,10 +15,15 @@ mod probe;
 pub mod properties;
 mod protocols;
 pub mod record;
-pub mod sim;
+mod simulate;
 mod slcan;
 pub mod suite;
 mod text_file;
+
+/// Simulated instruments, for use in a test on a virtual clock. `gaswire sim` serves the same ones.
+pub mod sim {
+    pub use crate::simulate::{Fault, Settings, Simulator};
+}
 
 pub use codec_core::Direction;
 

@@ -11,7 +11,7 @@ use crate::{
     print::TextPrinter,
     protocols::{self, PROTOCOLS},
     record::{Kind, Record},
-    sim::{Settings, Simulator, models::MODELS},
+    simulate::{Settings, Simulator, models::MODELS},
     slcan,
     suite::{DecodeRequest, Implementation, Reference, Traffic, Vector, primed},
 };

@@ -10,7 +10,7 @@ use crate::{
     dissect::{Protocol, Words},
     link::{Port, SerialOptions},
     probe::{self, INTERRUPTED, Options},
-    sim::models,
+    simulate::models,
 };
 
 const EXAMPLES: &str = "\

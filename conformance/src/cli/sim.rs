@@ -11,7 +11,7 @@ use super::{
 use crate::{
     dissect::{Protocol, Words},
     link::SerialOptions,
-    sim::{Fault, Settings, Simulator},
+    simulate::{Fault, Settings, Simulator},
 };
 
 const EXAMPLES: &str = "\

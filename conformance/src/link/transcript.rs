@@ -6,7 +6,7 @@ use codec_core::{Direction, Instant};
 use crate::{
     dissect::{Chunk, Decoder, Device, Medium, Sink},
     protocols,
-    sim::models::Model,
+    simulate::models::Model,
     slcan,
 };
 

@@ -4,14 +4,8 @@
 //! that changes a setting, a status or a valve, not even in a frame that ought to be ignored. With it,
 //! a plan writes only harmless settings, and puts them back.
 
-pub mod devicenet;
-pub mod g_series;
-pub mod gauge;
-pub mod mf1;
-pub mod modbus;
 #[cfg(test)]
-mod testing;
-pub mod uii485;
+pub mod testing;
 
 use std::{
     fmt::Display,
@@ -24,7 +18,7 @@ use codec_core::{Duration, Instant};
 use crate::{
     link::{Link, RunError, Serial},
     record::hex_text,
-    sim::models::Model,
+    simulate::models::Model,
     suite::{Case, Difference, Provenance, Report, Verdict},
 };
 
@@ -117,7 +111,7 @@ pub struct Probe<'a> {
     pub options: Options,
     link: &'a mut dyn Link,
     model: &'static Model,
-    report: Report,
+    pub report: Report,
     silences: usize,
     /// The traffic of the case in hand.
     sent: Vec<u8>,

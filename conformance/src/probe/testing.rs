@@ -8,7 +8,7 @@ use super::Options;
 use crate::{
     link::{Link, Transcript},
     record::Record,
-    sim::{Fault, Settings, Simulator, models::MODELS},
+    simulate::{Fault, Settings, Simulator, models::MODELS},
     suite::{Report, Verdict},
 };
 

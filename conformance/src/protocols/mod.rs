@@ -1,8 +1,9 @@
 //! The registry: one dissector for each protocol.
 
 pub(crate) mod devicenet;
+pub(crate) mod g_series;
+pub(crate) mod gauge;
 pub(crate) mod mf1;
-mod mks;
 pub(crate) mod modbus;
 #[cfg(test)]
 mod tests;
@@ -20,8 +21,8 @@ pub static PROTOCOLS: &[&Protocol] = &[
     &mf1::PROFIBUS,
     &mf1::ETHERCAT,
     &mf1::PROFINET,
-    &mks::G_SERIES,
-    &mks::GAUGE,
+    &g_series::G_SERIES,
+    &gauge::GAUGE,
     &modbus::RTU,
     &modbus::ASCII,
     &modbus::TCP,

@@ -22,7 +22,7 @@ use crate::{
     link::{Link, Transcript, clock_since},
     print::TextPrinter,
     protocols,
-    sim::Simulator,
+    simulate::Simulator,
 };
 
 /// How long a client that has had no answer keeps the line from the others.

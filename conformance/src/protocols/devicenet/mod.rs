@@ -5,6 +5,8 @@ mod describe;
 mod encode;
 mod explicit;
 pub(crate) mod node;
+mod probe;
+pub mod simulator;
 #[cfg(test)]
 mod tests;
 

@@ -4,9 +4,11 @@ mod dictionary;
 mod ethercat;
 mod fieldbus;
 pub mod image;
+mod probe;
 mod profibus;
 mod profinet;
 mod setup;
+pub mod simulator;
 mod telegram;
 #[cfg(test)]
 mod tests;

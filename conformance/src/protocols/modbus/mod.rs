@@ -6,6 +6,8 @@ mod describe;
 mod encode;
 mod keys;
 mod mf1;
+mod probe;
+pub mod simulator;
 #[cfg(test)]
 mod tests;
 mod wires;

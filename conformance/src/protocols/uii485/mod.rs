@@ -1,11 +1,13 @@
 //! The Unit Instruments RS-485 protocol.
 
 mod catalogue;
-mod compose;
-mod line;
+mod dissector;
+mod probe;
+pub mod simulator;
 #[cfg(test)]
 mod tests;
 mod values;
+mod words;
 
 use anyhow::{Result, bail};
 use codec_uii485::{
@@ -25,9 +27,9 @@ pub static PROTOCOL: Protocol = Protocol {
     medium: Medium::Binary,
     devices: &[],
     error_codes: wire_codes::<ErrorKind>,
-    dissector: |_| Stream::boxed(Deframer::default(), line::Line::default()),
+    dissector: |_| Stream::boxed(Deframer::default(), dissector::Line::default()),
     encode,
-    compose: compose::compose,
+    compose: words::compose,
     examples: &[
         "--address 0x21 get flow",
         "--address 0x21 set setpoint 50",

@@ -1,0 +1,153 @@
+use codec_core::Direction;
+use codec_devicenet::{Choice, Config, Host, Identity, Mac, Request, profile::common};
+
+use crate::{
+    link::Slcan,
+    probe::{
+        Options,
+        testing::{Probed, options, probe},
+    },
+    simulate::{Settings, Simulator},
+    suite::Verdict,
+};
+
+fn simulator(device: &str) -> Simulator {
+    let settings =
+        Settings { device: Some(device.into()), address: Some(5), ..Settings::default() };
+    Simulator::new("devicenet", &settings).unwrap()
+}
+
+fn at_5(simulator: &Simulator, allow_writes: bool) -> Options {
+    Options { address: 5, allow_writes, ..options(simulator) }
+}
+
+/// Probes, and gives every frame that was sent as SLCAN, less those that read or acknowledge.
+fn all_but_reads(simulator: &mut Simulator, options: Options) -> (Probed, Vec<String>) {
+    let mut sent = String::new();
+    let probed = probe(simulator, options, &mut |from, bytes| {
+        if from == Direction::Host {
+            sent += std::str::from_utf8(&bytes).unwrap();
+        }
+        bytes
+    });
+    let reads = |line: &str| line[5..].starts_with("000E") || line.starts_with("t42C380");
+    let frames = sent.split('\r').filter(|line| line.starts_with('t') && !reads(line));
+    (probed, frames.map(String::from).collect())
+}
+
+const CLAIM: &str = "t407700000067617377";
+const ALLOCATE: &str = "t42E6004B03010100";
+
+#[test]
+fn it_writes_nothing_but_one_harmless_setting_and_puts_that_back() {
+    let common = [
+        CLAIM,
+        CLAIM,
+        ALLOCATE,
+        "t42E6004B03010101",   // a second master
+        "t42C5400E010101",     // a read with the other XID
+        "t42F700000067617377", // a claim to the slave's MAC ID
+        "t7804054B00F0",       // a UCMM ping
+        "t42C6000301010000",   // Get_Attribute_List
+    ];
+    for (device, gas_list, write) in
+        [("alta", &["t42C4004B3400"][..], "t42C60010300165"), ("dma", &[], "t42C60010300116")]
+    {
+        let mut simulator = simulator(device);
+        let (expected, release) = ([&common[..], gas_list].concat(), ["t42E5004C030101"]);
+        let options = at_5(&simulator, false);
+        assert_eq!(all_but_reads(&mut simulator, options).1, [&expected[..], &release].concat());
+
+        // The second run finds what the first one found, so that was put back.
+        let options = at_5(&simulator, true);
+        let [first, second] = [(); 2].map(|()| all_but_reads(&mut simulator, options).1);
+        assert_eq!(first, second);
+        let mut writes = first[expected.len()..first.len() - 1].to_vec();
+        writes.sort();
+        assert_eq!(writes, [format!("{write}00"), format!("{write}01")]);
+    }
+}
+
+#[test]
+fn a_node_that_another_master_owns_is_left_alone() {
+    let mut simulator = simulator("alta");
+    let (master, slave) = (Mac::new(1).unwrap(), Mac::new(5).unwrap());
+    let mut host = Host::new(Config::new(master, Identity { vendor: 1, serial: 1 }));
+    let mut adapter = Slcan::open(&mut simulator, 500_000).unwrap();
+    host.start(slave, &Request::allocate(Choice::EXPLICIT | Choice::POLL, master)).unwrap();
+    adapter.run(&mut host, &mut simulator).unwrap();
+
+    let options = at_5(&simulator, true);
+    let (Probed { report, traffic }, sent) = all_but_reads(&mut simulator, options);
+    assert!(!report.passed() && report.to_string().contains("another master owns"), "{report}");
+    assert_eq!(sent, [CLAIM, CLAIM, ALLOCATE]);
+    assert_eq!(traffic.len(), sent.len() + 1, "{traffic:?}");
+
+    host.start(slave, &Request::read(common::ALLOCATION)).unwrap();
+    adapter.run(&mut host, &mut simulator).unwrap();
+    assert_eq!(host.reply().unwrap().accepted(), Ok(&[3, 1][..]));
+}
+
+/// Probes an ALTA that answers the frame `request` with `response`.
+fn with_answer(request: &str, response: &str) -> Probed {
+    let (mut simulator, mut is_due) = (simulator("alta"), false);
+    let options = at_5(&simulator, false);
+    probe(&mut simulator, options, &mut |from, bytes| match from {
+        Direction::Host => {
+            is_due = bytes.starts_with(request.as_bytes());
+            // The slave ignores these, so it is made to hear a read that it answers.
+            let is_ignored = is_due && !request.starts_with("t42");
+            if is_ignored { b"t42E5000E010101\r".into() } else { bytes }
+        }
+        Direction::Device if is_due && bytes.starts_with(b"t") => format!("{response}\r").into(),
+        Direction::Device => bytes,
+    })
+}
+
+#[test]
+fn a_wrong_device_fails_the_right_case() {
+    for (request, response, case) in [
+        ("t42C5000E310106", "t42B3008E00", "read/flow"),
+        ("t42C5000E330106", "t42B4008EFF7F", "read/setpoint"),
+        ("t42C5000E330113", "t42B4009414FF", "read/ramp-time"),
+        ("t42C5000E330113", "", "read/ramp-time"),
+        ("t42C5400E010101", "t42B4008E2400", "xid"),
+        ("t42F7", "t42F700240001000000", "duplicate-mac"),
+        ("t42E6004B03010101", "t42B300CB00", "second-master"),
+        ("t42E5000E", "t42B4008E2400", "unconnected-port"),
+        ("t4045", "t42B4008E2400", "other-address"),
+        ("t7804", "t745600CB00000A00", "no-ucmm"),
+        ("t42C5000E010163", "t42B4009408FF", "unknown-attribute"),
+        ("t42C60003", "t42B20083", "unknown-service"),
+        ("t42E5004C", "t42B400940B02", "release"),
+    ] {
+        assert_eq!(with_answer(request, response).failed(), [case]);
+    }
+}
+
+#[test]
+fn a_dma_may_keep_its_xid_at_0() {
+    let mut simulator = simulator("dma");
+    let options = at_5(&simulator, false);
+    let Probed { report, .. } = probe(&mut simulator, options, &mut |_, bytes| {
+        String::from_utf8(bytes).unwrap().replace("t42B4408E", "t42B4008E").into()
+    });
+    let xid = report.cases.iter().find(|case| case.id.ends_with("xid")).unwrap();
+    assert!(report.passed() && xid.verdict == Verdict::Differs, "{report}");
+}
+
+#[test]
+fn another_kind_of_device_is_released_at_once() {
+    let Probed { report, traffic } = with_answer("t42C5000E010101", "t42B4008E2F00");
+    assert!(report.to_string().contains("vendor 47"), "{report}");
+    let services = traffic.iter().filter(|record| record.from == Some(Direction::Host));
+    let services: Vec<u8> =
+        services.filter_map(|record| record.message.integer("service").ok()).collect();
+    assert_eq!(services, [0x4B, 0x0E, 0x0E, 0x0E, 0x4C]);
+}
+
+#[test]
+fn a_taken_mac_id_ends_the_run() {
+    let Probed { report, .. } = with_answer(CLAIM, "t407780010001000000");
+    assert!(report.cases.is_empty() && report.to_string().contains("--master"), "{report}");
+}

@@ -1,0 +1,254 @@
+//! A G-Series flow controller.
+
+use std::collections::HashMap;
+
+use anyhow::{Result, ensure};
+use codec_core::{Decimal, Duration, Exchange, Instant, Step, gas::Gas};
+use codec_mks_ascii::g_series::{
+    Address, Device, NakCode, Reply, Request,
+    commands::{self, ADDRESS, CONTROL_MODE, FREEZE_MODE, GAS, OPERATING_MODE, VALVE_OVERRIDE},
+    frame::Action,
+    message::{
+        Command, ControlMode, Data, DeviceType, FlowUnit, FreezeMode, Function, GasKey, GasRecord,
+        StatusFlags, ValveOverride,
+    },
+};
+
+use crate::{
+    link::Serial,
+    simulate::{
+        flow::{Flow, Valve},
+        models::{Instrument, Model, Setup},
+    },
+};
+
+pub static MODEL: Model = Model {
+    protocol: "mks-g",
+    device: "g-series",
+    address: 254,
+    serial: Serial::plain(9600),
+    spoil_checksum: Some(spoil_checksum),
+    build,
+    probe: super::probe::PLAN,
+};
+
+/// The first is active at the start.
+const GASES: [&str; 6] = ["N2", "Ar", "He", "O2", "H2", "SF6"];
+const SOFTSTART_STEP: Duration = Duration::from_millis(32);
+/// What a query gives until a host sets something else.
+const INITIAL: [(Function, &str); 25] = [
+    (Function::BAUD_RATE, "9600"),
+    (Function::USER_TAG, ""),
+    (Function::OPERATING_MODE, "RUN_MODE"),
+    (Function::GAS, GASES[0]),
+    (Function::FLOW_UNIT, "SCCM"),
+    (Function::WINK, "OFF"),
+    (Function::CONTROL_MODE, "DIGITAL"),
+    (Function::SETPOINT, "-20"),
+    (Function::FREEZE_MODE, "FOLLOW"),
+    (Function::SOFTSTART, "1"),
+    (Function::VALVE_OVERRIDE, "NORMAL"),
+    (Function::HIGH_TRIP, "100"),
+    (Function::HIGH_HIGH_TRIP, "100"),
+    (Function::LOW_TRIP, "-100"),
+    (Function::LOW_LOW_TRIP, "-100"),
+    (Function::CALIBRATION_POINTS, "10"),
+    (Function::DEVICE_TYPE, "MFC"),
+    (Function::VALVE_TYPE, "SOLENOID"),
+    (Function::VALVE_POWER_OFF, "CLOSED"),
+    (Function::MANUFACTURER, "MKS"),
+    (Function::MODEL, "GE50AV1.00"),
+    (Function::SERIAL_NUMBER, "0123456789"),
+    (Function::TEMPERATURE, "26.0"),
+    (Function::STANDARD_TEMPERATURE, "273.0"),
+    (Function::STANDARD_PRESSURE, "101.1"),
+];
+
+fn spoil_checksum(reply: &mut [u8]) {
+    if let Some(digit) = reply.last_mut() {
+        // Never to `F`, as `FF` would pass unchecked.
+        *digit = if *digit == b'0' { b'1' } else { b'0' };
+    }
+}
+
+struct Controller {
+    device: Device,
+    /// The answer to each query that needs no working out.
+    settings: HashMap<Function, Reply>,
+    gases: Vec<GasRecord<'static>>,
+    flow: Flow,
+    /// What the softstart moves towards, in how many more steps, and when it takes the next.
+    ramp: (f64, u16, Instant),
+    /// In standard cubic centimetres.
+    volume: f64,
+    /// They stay set until `SR`.
+    alarms: StatusFlags,
+}
+
+fn build(Setup { address, full_scale }: Setup) -> Result<Box<dyn Instrument>> {
+    ensure!((1..=254).contains(&address), "a G-Series address is 1 to 254, not {address}");
+    let (least, most) = (0.1, 500_000.0);
+    ensure!((least..=most).contains(&full_scale), "the full scale must be {least} to {most} sccm");
+    let record = |gas: &'static Gas| {
+        let scale = (full_scale * gas.correction()?.alta_factor().to_f64()).clamp(least, most);
+        let full_scale = Decimal::from_f64(scale, 1)?;
+        Some(GasRecord { symbol: gas.symbol(), code: gas.code(), full_scale, unit: FlowUnit::Sccm })
+    };
+    let setting = |(function, text): (_, &str)| {
+        Reply::from_text(function, text.as_bytes()).map(|reply| (function, reply))
+    };
+    Ok(Box::new(Controller {
+        device: Device::new(Address::new(address)?),
+        settings: INITIAL.into_iter().map(setting).collect::<Result<_, _>>()?,
+        gases: GASES.into_iter().flat_map(Gas::by_symbol).filter_map(record).collect(),
+        flow: Flow::default(),
+        ramp: (0.0, 0, Instant::ZERO),
+        volume: 0.0,
+        alarms: StatusFlags::NONE,
+    }))
+}
+
+impl Instrument for Controller {
+    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
+        loop {
+            match self.device.poll(now, &mut input) {
+                Ok(Step::Send(bytes)) => sent.push(bytes.to_vec()),
+                Ok(Step::Done) => {
+                    let reply = self.answer(now).unwrap_or_else(Reply::refused);
+                    self.device.respond(&reply).expect("the reply fits its request");
+                }
+                Ok(Step::Wait(_)) | Err(_) => return Instant::NEVER,
+            }
+        }
+    }
+
+    fn hang_up(&mut self) {
+        self.device = Device::new(self.device.address());
+    }
+}
+
+impl Controller {
+    fn answer(&mut self, now: Instant) -> Result<Reply, NakCode> {
+        let request = self.device.request()?;
+        request.permitted(DeviceType::Controller, self.setting(OPERATING_MODE)?)?;
+        self.advance(now)?;
+        match request.action() {
+            Action::Query => self.query(&request, now),
+            Action::Set => self.set(&request, now).map(|()| Reply::DONE),
+        }
+    }
+
+    fn setting<T: Data + ?Sized, A>(
+        &self,
+        command: Command<T, A>,
+    ) -> Result<T::Value<'_>, NakCode> {
+        Ok(self.settings[&command.function()].value(command)?)
+    }
+
+    fn gas(&self, key: GasKey<'_>) -> Result<GasRecord<'static>, NakCode> {
+        let found = (0..).zip(&self.gases).find(|&(index, gas)| {
+            [GasKey::Index(index), GasKey::Code(gas.code), GasKey::Symbol(gas.symbol)]
+                .contains(&key)
+        });
+        found.map(|(_, &gas)| gas).ok_or(NakCode::INVALID_GAS)
+    }
+
+    fn active_gas(&self) -> Result<GasRecord<'static>, NakCode> {
+        self.gas(GasKey::Symbol(self.setting(GAS)?))
+    }
+
+    fn advance(&mut self, now: Instant) -> Result<(), NakCode> {
+        let (target, steps, due) = &mut self.ramp;
+        while *steps > 0 && *due <= now {
+            self.flow.advance(*due);
+            self.flow.setpoint += (*target - self.flow.setpoint) / f64::from(*steps);
+            (*steps, *due) = (*steps - 1, *due + SOFTSTART_STEP);
+        }
+        self.flow.advance(now);
+        self.volume +=
+            std::mem::take(&mut self.flow.total) * self.active_gas()?.full_scale.to_f64();
+
+        let error = (self.flow.rate() - self.flow.setpoint) * 100.0;
+        for (flag, trip, side) in [
+            (StatusFlags::HIGH, commands::HIGH_TRIP, 1.0),
+            (StatusFlags::HIGH_HIGH, commands::HIGH_HIGH_TRIP, 1.0),
+            (StatusFlags::LOW, commands::LOW_TRIP, -1.0),
+            (StatusFlags::LOW_LOW, commands::LOW_LOW_TRIP, -1.0),
+        ] {
+            if (error - self.setting(trip)?.to_f64()) * side > 0.0 {
+                self.alarms |= flag;
+            }
+        }
+        Ok(())
+    }
+
+    fn query(&self, request: &Request, now: Instant) -> Result<Reply, NakCode> {
+        let (function, gas) = (request.function(), self.active_gas()?);
+        let number =
+            |value: f64, places| Reply::from_text(function, format!("{value:.places$}").as_bytes());
+        let (full_scale, setpoint) =
+            (gas.full_scale.to_f64(), self.setting(commands::SETPOINT)?.to_f64());
+        let valve = match self.flow.valve {
+            Valve::Closed => StatusFlags::VALVE_CLOSED,
+            Valve::Open => StatusFlags::PURGE,
+            _ => StatusFlags::NONE,
+        };
+        Ok(match function {
+            Function::ADDRESS => Reply::new(ADDRESS, self.device.address()),
+            Function::GAS_TABLE_SIZE => number(self.gases.len() as f64, 0),
+            Function::GAS_TABLE => Reply::new(commands::GAS_TABLE, self.gas(request.gas_key()?)?),
+            Function::GAS_SEARCH => Reply::new(commands::GAS_SEARCH, self.gas(request.gas_key()?)?),
+            Function::GAS_CODE => number(gas.code.into(), 0),
+            Function::FULL_SCALE => number(full_scale, 1),
+            Function::RUN_HOURS => number((now.as_micros() / 3_600_000_000).min(65535) as f64, 0),
+            Function::SETPOINT => number(setpoint, 3),
+            Function::SETPOINT_IN_UNITS => number(setpoint.max(0.0) / 100.0 * full_scale, 2),
+            Function::VALVE_DRIVE => number(self.flow.drive() * 100.0, 1),
+            Function::FLOW => number(self.flow.rate() * 100.0, 2),
+            Function::FLOW_IN_UNITS => number(self.flow.rate() * full_scale, 2),
+            Function::TOTALIZER => number(self.volume, 1),
+            Function::STATUS => Reply::new(commands::STATUS, self.alarms | valve),
+            _ => Ok(self.settings[&function]),
+        }?)
+    }
+
+    fn set(&mut self, request: &Request, now: Instant) -> Result<(), NakCode> {
+        let function = request.function();
+        match function {
+            Function::ADDRESS => self.device.set_address(request.value(ADDRESS)?),
+            Function::GAS => _ = self.gas(GasKey::Symbol(request.value(GAS)?))?,
+            Function::CONTROL_MODE if request.value(CONTROL_MODE)? != ControlMode::Digital => {
+                return Err(NakCode::INVALID_DATA);
+            }
+            Function::SETPOINT_IN_UNITS => {
+                let flow = request.value(commands::SETPOINT_IN_UNITS)?.to_f64();
+                let percent = 100.0 * flow / self.active_gas()?.full_scale.to_f64();
+                let percent =
+                    Decimal::from_f64(percent, 9).filter(|&percent| percent <= 100.into());
+                let percent = percent.ok_or(NakCode::INVALID_DATA)?;
+                return self.set(&Request::write(commands::SETPOINT, percent)?, now);
+            }
+            Function::VALVE_OVERRIDE => {
+                self.flow.valve = match request.value(VALVE_OVERRIDE)? {
+                    ValveOverride::Normal => Valve::Controlling,
+                    ValveOverride::FlowOff => Valve::Closed,
+                    ValveOverride::Purge => Valve::Open,
+                }
+            }
+            Function::AUTO_ZERO if self.flow.rate() > 0.05 => return Err(NakCode::FLOW_TOO_LARGE),
+            Function::TOTALIZER => self.volume = request.value(commands::TOTALIZER)?.to_f64(),
+            Function::STATUS_RESET => self.alarms = StatusFlags::NONE,
+            _ => {}
+        }
+        if let Some(setting) = self.settings.get_mut(&function) {
+            *setting = Reply::from_text(function, request.data())?;
+        }
+        if matches!(function, Function::SETPOINT | Function::FREEZE_MODE)
+            && self.setting(FREEZE_MODE)? == FreezeMode::Follow
+        {
+            let target = self.setting(commands::SETPOINT)?.to_f64().max(0.0) / 100.0;
+            self.ramp = (target, self.setting(commands::SOFTSTART)?, now);
+        }
+        Ok(())
+    }
+}

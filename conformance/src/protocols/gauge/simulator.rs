@@ -1,0 +1,87 @@
+//! A minimal MKS gauge: identity, a user tag, and a pressure that stays at half of full scale.
+
+use anyhow::{Context, Result, ensure};
+use codec_core::{Exchange, Instant, Step};
+use codec_mks_ascii::gauge::{Address, Device, Reply, Value, frame::Action};
+
+use crate::{
+    link::Serial,
+    simulate::models::{Instrument, Model, Setup},
+};
+
+pub static MODEL: Model = Model {
+    protocol: "mks-gauge",
+    device: "gauge",
+    address: 253,
+    serial: Serial::plain(9600),
+    spoil_checksum: None,
+    build,
+    probe: super::probe::PLAN,
+};
+
+const REFUSAL: Reply = Reply::refused(Some(160));
+
+struct Gauge {
+    device: Device,
+    pressure: Reply,
+    tag: Reply,
+}
+
+fn build(Setup { address, full_scale }: Setup) -> Result<Box<dyn Instrument>> {
+    ensure!((1..=253).contains(&address), "a gauge's address is 1 to 253, not {address}");
+    let pressure = format!("{:.2E}", full_scale / 2.0);
+    let pressure = match Value::parse(&pressure) {
+        Value::Text(_) => None,
+        number => Reply::new(number).ok(),
+    };
+    Ok(Box::new(Gauge {
+        device: Device::new(Address::new(address)?),
+        pressure: pressure.context("no gauge has such a full scale")?,
+        tag: Reply::new(Value::Text("MKS"))?,
+    }))
+}
+
+impl Instrument for Gauge {
+    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
+        loop {
+            match self.device.poll(now, &mut input) {
+                Ok(Step::Send(bytes)) => sent.push(bytes.to_vec()),
+                Ok(Step::Done) => {
+                    let reply = self.answer().unwrap_or(REFUSAL);
+                    self.device.respond(&reply).expect("a request is in hand");
+                }
+                Ok(Step::Wait(_)) | Err(_) => return Instant::NEVER,
+            }
+        }
+    }
+
+    fn hang_up(&mut self) {
+        self.device = Device::new(self.device.address());
+    }
+}
+
+impl Gauge {
+    fn answer(&mut self) -> Option<Reply> {
+        let request = self.device.request().ok()?;
+        let text = |text: &str| Reply::new(Value::Text(text)).ok();
+        match (request.function().to_uppercase().as_str(), request.action()) {
+            ("UT", Action::Set) => {
+                self.tag = text(std::str::from_utf8(request.data()).ok()?)?;
+                Some(self.tag)
+            }
+            (_, Action::Set) => None,
+            ("PR1" | "PR2" | "PR3" | "PR4" | "PR5", _) => Some(self.pressure),
+            ("AD", _) => text(&format!("{:03}", self.device.address().get())),
+            ("DT", _) => text("SIMULATOR"),
+            ("FV", _) => text("1.00"),
+            ("HV", _) => text("A"),
+            ("MD", _) => text("974B"),
+            ("MF", _) => text("MKS"),
+            ("SN", _) => text("0123456789"),
+            ("T", _) => text("O"),
+            ("U", _) => text("TORR"),
+            ("UT", _) => Some(self.tag),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! An MF1 with the RS-485 or USB process interface.
+
+use codec_core::{Exchange, Instant, Step};
+use codec_mf1::Fixed;
+use codec_mks_ascii::telegram::{
+    Address, Device, Reply, Request,
+    frame::ErrorSign,
+    message::{Answer, Causes, CommunicationStatus, Number},
+};
+
+use super::Mf1;
+use crate::{
+    link::Serial,
+    simulate::models::{Instrument, Model},
+};
+
+/// The greatest setpoint, as a fraction of full scale. The manual gives none.
+const MOST_SETPOINT: f64 = 1.2;
+
+pub static MODEL: Model = Model {
+    protocol: "mf1-ascii",
+    device: "mf1",
+    address: 1,
+    serial: Serial::plain(115_200),
+    spoil_checksum: None,
+    build: |setup| {
+        let (device, mf1) =
+            (Device::new(Address::new(setup.address)?), Mf1::new(setup.full_scale)?);
+        Ok(Box::new(Telegrams { device, mf1, communication: CommunicationStatus::NONE }))
+    },
+    probe: crate::protocols::mf1::probe::PLAN,
+};
+
+struct Telegrams {
+    device: Device,
+    mf1: Mf1,
+    communication: CommunicationStatus,
+}
+
+impl Instrument for Telegrams {
+    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
+        self.mf1.advance(now);
+        loop {
+            match self.device.poll(now, &mut input) {
+                Ok(Step::Send(bytes)) => sent.push(bytes.into()),
+                Ok(Step::Done) => self.respond(),
+                Ok(Step::Wait(_)) | Err(_) => return Instant::NEVER,
+            }
+        }
+    }
+
+    fn hang_up(&mut self) {
+        self.device = Device::new(self.device.address());
+    }
+}
+
+impl Telegrams {
+    fn respond(&mut self) {
+        let answer =
+            self.device.request().map_err(Causes::from).and_then(|request| self.obey(request));
+        let answer = answer.or_else(|causes| {
+            self.communication |= CommunicationStatus::ERROR_TELEGRAM;
+            self.device.refusal(causes)
+        });
+        let error = match self.communication {
+            CommunicationStatus::NONE => ErrorSign::None,
+            _ => ErrorSign::Communication,
+        };
+        let valve = self.mf1.command().control.valve();
+        let responded =
+            answer.and_then(|answer| self.device.respond(&Reply { error, valve, answer }));
+        responded.expect("the answer is that of the request in hand");
+    }
+
+    fn obey(&mut self, request: Request) -> Result<Answer, Causes> {
+        let (mut command, reading) = (self.mf1.command(), self.mf1.reading());
+        match request {
+            Request::GetTemperature => {
+                return Ok(Answer::Temperature(Number::nearest(reading.temperature)));
+            }
+            Request::GetValveDrive => {
+                return Ok(Answer::ValveDrive(Number::nearest(reading.valve_drive)));
+            }
+            Request::GetSetpoint => return Ok(Answer::Setpoint(Number::nearest(command.setpoint))),
+            Request::GetGasTable => return Ok(Answer::GasTable(command.control.gas_table())),
+            Request::GetDeviceStatus => return Ok(Answer::DeviceStatus(reading.status)),
+            Request::GetErrorStatus => return Ok(Answer::ErrorStatus(reading.status)),
+            Request::GetCommunicationStatus => {
+                return Ok(Answer::CommunicationStatus(self.communication));
+            }
+            Request::TakeCommunicationStatus => {
+                return Ok(Answer::CommunicationStatus(std::mem::take(&mut self.communication)));
+            }
+            Request::SetSetpoint(setpoint) => {
+                let setpoint = Some(setpoint.get().to_f64());
+                let allowed = setpoint
+                    .filter(|sccm| (0.0..=MOST_SETPOINT * self.mf1.full_scale).contains(sccm));
+                let steps = allowed.and_then(|sccm| Fixed::from_f64(sccm).ok());
+                command.setpoint = steps.ok_or(Causes::SENT_OUT_OF_RANGE)?;
+            }
+            Request::SetValve(valve) => command.control = command.control.with_valve(valve),
+            Request::SetGasTable(table) => command.control = command.control.with_gas_table(table),
+            // The sensor has no offset to take away, and there is no LED.
+            Request::GetFlow | Request::Autozero | Request::Wink => {}
+            _ => return Err(Causes::UNKNOWN_COMMAND),
+        }
+        self.mf1.apply(command).map_err(|_| Causes::SENT_OUT_OF_RANGE)?;
+        Ok(Answer::Flow(Number::nearest(reading.flow)))
+    }
+}

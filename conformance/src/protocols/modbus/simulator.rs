@@ -1,0 +1,91 @@
+//! An MF1 on Modbus RTU, ASCII or TCP.
+
+use anyhow::{Result, ensure};
+use codec_core::{Exchange, Instant, Step};
+use codec_mf1::Reading;
+use codec_modbus::{
+    Ascii, Config, Device, Error, ExceptionCode, Rtu, Tcp, Unit, exchange::Transport, mf1::Server,
+};
+
+use crate::{
+    link::{Parity, Serial},
+    protocols::mf1::simulator::Mf1,
+    simulate::models::{Instrument, Model, Setup},
+};
+
+pub static RTU: Model = Model {
+    protocol: "modbus-rtu",
+    spoil_checksum: Some(|reply| reply[reply.len() - 1] ^= 1),
+    build: build::<Rtu>,
+    probe: super::probe::RTU,
+    ..MF1
+};
+
+pub static ASCII: Model = Model {
+    protocol: "modbus-ascii",
+    spoil_checksum: Some(|reply| {
+        let digit = &mut reply[reply.len() - "0\r\n".len()];
+        *digit = if *digit == b'0' { b'1' } else { b'0' };
+    }),
+    build: build::<Ascii>,
+    probe: super::probe::ASCII,
+    ..MF1
+};
+
+pub static TCP: Model = MF1;
+
+const MF1: Model = Model {
+    protocol: "modbus-tcp",
+    device: "mf1",
+    // The factory leaves the address to the rotary switches.
+    address: 1,
+    serial: Serial { baud: 9600, parity: Parity::Even, stop_bits: 1 },
+    spoil_checksum: None,
+    build: build::<Tcp>,
+    probe: super::probe::TCP,
+};
+
+struct Simulated<T: Transport> {
+    device: Device<T>,
+    /// The device before it heard anything.
+    fresh: Device<T>,
+    server: Server,
+    mf1: Mf1,
+}
+
+fn build<T: Transport>(setup: Setup) -> Result<Box<dyn Instrument>> {
+    ensure!((1..=247).contains(&setup.address), "an MF1's Modbus address is 1 to 247");
+    let device = Device::<T>::new(Unit(setup.address), Config::default())?;
+    let mf1 = Mf1::new(setup.full_scale)?;
+    Ok(Box::new(Simulated { fresh: device.clone(), device, server: Server::default(), mf1 }))
+}
+
+impl<T: Transport> Simulated<T> {
+    fn answer(&mut self) -> Result<(), Error> {
+        // The standard output object, which is the factory's choice, has no totalizer.
+        let reading = Reading { totalizer: None, ..self.mf1.reading() };
+        let mut command = self.mf1.command();
+        let reply = self.server.serve(&self.device.request()?, &mut command, &reading);
+        match self.mf1.apply(command) {
+            Ok(()) => self.device.respond(&reply),
+            Err(_) => self.device.refuse(ExceptionCode::ILLEGAL_DATA_VALUE),
+        }
+    }
+}
+
+impl<T: Transport> Instrument for Simulated<T> {
+    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
+        self.mf1.advance(now);
+        loop {
+            match self.device.poll(now, &mut input).expect("a device refuses bad requests itself") {
+                Step::Send(bytes) => sent.push(bytes.into()),
+                Step::Wait(until) => return until,
+                Step::Done => self.answer().expect("the server's reply answers the request"),
+            }
+        }
+    }
+
+    fn hang_up(&mut self) {
+        self.device = self.fresh.clone();
+    }
+}

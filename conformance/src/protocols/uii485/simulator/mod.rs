@@ -1,0 +1,111 @@
+//! A Unit Instruments DCMFC with firmware 3.21, four EEPROMs and a normally closed valve.
+
+mod memory;
+mod state;
+
+use anyhow::{Result, anyhow};
+use codec_core::{Duration, Exchange, Instant, Step};
+use codec_uii485::{
+    Address, Config, Device, Reply,
+    frame::{Path, Service},
+};
+use state::State;
+
+use crate::{
+    link::Serial,
+    simulate::models::{Instrument, Model, Setup},
+};
+
+pub static MODEL: Model = Model {
+    protocol: "uii485",
+    device: "dcmfc",
+    address: Address::FACTORY.get(),
+    serial: Serial::plain(9600),
+    spoil_checksum: Some(|reply| {
+        if let [_, .., checksum] = reply {
+            *checksum ^= 0x55;
+        }
+    }),
+    build,
+    probe: super::probe::PLAN,
+};
+
+const SAMPLE_INTERVAL: Duration = Duration::from_millis(10);
+const MOST_SAMPLES: u32 = 15;
+
+struct Dcmfc {
+    device: Device,
+    state: State,
+    /// What is being monitored, and when its next sample is taken.
+    stream: Option<(Path, Instant)>,
+}
+
+fn build(setup: Setup) -> Result<Box<dyn Instrument>> {
+    let address = Address::new(setup.address).ok();
+    let address = address.filter(|address| ![Address::HOST, Address::BROADCAST].contains(address));
+    let address =
+        address.ok_or_else(|| anyhow!("a DCMFC's address is from 32 to 239 (0x20 to 0xEF)"))?;
+    let state = State::new(address, setup.full_scale)?;
+    Ok(Box::new(Dcmfc { device: listener(address), state, stream: None }))
+}
+
+fn listener(address: Address) -> Device {
+    let mut config = Config::default();
+    // A client on a busy machine may pause in the middle of a packet.
+    config.latency = Duration::from_millis(2000);
+    Device::new(address, config)
+}
+
+impl Dcmfc {
+    /// Answers the request in hand, or says when the sample that it asks for is due.
+    fn answer(&mut self, now: Instant) -> Option<Instant> {
+        let request = self.device.request().ok()?;
+        let (service, path) = (request.service(), request.path());
+        let data = if service == Service::Monitor && request.check().is_ok() {
+            let is_running = |&(monitored, due): &(Path, Instant)| {
+                monitored == path && now.since(due) < SAMPLE_INTERVAL.times(MOST_SAMPLES)
+            };
+            let mut due = self.stream.filter(is_running).map_or(now, |stream| stream.1);
+            if now < due {
+                return Some(due);
+            }
+            let mut samples = Vec::new();
+            while due <= now {
+                samples.extend(self.state.read(due, path).unwrap_or_default());
+                due = due + SAMPLE_INTERVAL;
+            }
+            self.stream = Some((path, due));
+            Some(samples)
+        } else {
+            self.stream = None;
+            self.state.serve(now, &request)
+        };
+        let reply = match &data {
+            None => Reply::REFUSED,
+            Some(_) if service == Service::Write => Reply::ACCEPTED,
+            Some(data) => Reply::raw(path, data),
+        };
+        self.device.respond(&reply).expect("the reply suits the request");
+        self.device.set_address(self.state.address());
+        Some(now)
+    }
+}
+
+impl Instrument for Dcmfc {
+    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
+        loop {
+            match self.device.poll(now, &mut input) {
+                Ok(Step::Send(bytes)) => sent.push(bytes.to_vec()),
+                Ok(Step::Wait(deadline)) => match self.answer(now) {
+                    Some(due) if due <= now => {}
+                    due => return deadline.min(due.unwrap_or(Instant::NEVER)),
+                },
+                Ok(Step::Done) | Err(_) => {}
+            }
+        }
+    }
+
+    fn hang_up(&mut self) {
+        (self.device, self.stream) = (listener(self.state.address()), None);
+    }
+}

@@ -1,0 +1,228 @@
+//! What reading and writing do to a DCMFC, and how its valve follows (section 6).
+
+use anyhow::Result;
+use codec_core::{Duration, Instant};
+use codec_uii485::{
+    Address, ErrorKind, Percent, Request,
+    attributes::*,
+    frame::{Path, Service},
+    message::{
+        Access, Calibrations, Class, ControlMode, Exceptions, Firmware, Fixed, FreezeFollow,
+        ValveOverride,
+    },
+};
+
+use super::memory::Memory;
+use crate::simulate::flow::{Flow, Valve};
+
+/// How many calibrations there is room for beside 1 to 9 surrogate gases (Table 6.8.3.2).
+const PROCESS_GASES_BESIDE: [u8; 9] = [37, 35, 34, 33, 31, 30, 29, 28, 26];
+/// The id of the gas's name, in a calibration and in a surrogate gas.
+const GAS_NAME: u8 = 1;
+const ZEROING_SECONDS: u32 = 30;
+/// While the setpoint ramps, time passes in steps of one sample.
+const SAMPLE: Duration = Duration::from_millis(10);
+
+pub struct State {
+    memory: Memory,
+    flow: Flow,
+    time: Instant,
+    /// The setpoint after its ramp, as a fraction of full scale.
+    ramp: f64,
+    controlled_seconds: f64,
+    zeroed_at: Instant,
+    /// The end of the turn-on delay.
+    opens_at: Instant,
+}
+
+impl State {
+    pub fn new(address: Address, full_scale: f64) -> Result<Self> {
+        Ok(Self {
+            memory: Memory::new(address, full_scale)?,
+            flow: Flow::default(),
+            time: Instant::ZERO,
+            ramp: 0.0,
+            controlled_seconds: 0.0,
+            zeroed_at: Instant::NEVER,
+            opens_at: Instant::ZERO,
+        })
+    }
+
+    pub fn address(&self) -> Address {
+        self.memory.get(MAC_ID)
+    }
+
+    /// The data that a read or write is answered with, or `None` for a NAK.
+    pub fn serve(&mut self, now: Instant, request: &Request<'_>) -> Option<Vec<u8>> {
+        let entry = match request.check() {
+            Ok(entry) => entry,
+            Err(error) => {
+                let has_no_effect = error.kind() == ErrorKind::Range
+                    && [CURRENT_CALIBRATION.path(), SURROGATE_GASES.path()]
+                        .contains(&request.path());
+                return has_no_effect.then(Vec::new);
+            }
+        };
+        let current = self.read(now, request.path())?;
+        if request.service() != Service::Write {
+            return Some(current);
+        }
+        // The manual does not give the factory's password.
+        let may_write = entry.access() != Access::Initialize && entry.exists_in(Firmware::V3_21);
+        (may_write && self.write(request)).then(Vec::new)
+    }
+
+    pub fn read(&mut self, now: Instant, path: Path) -> Option<Vec<u8>> {
+        self.advance(now);
+        self.publish();
+        let is_gas = [Class::CALIBRATION, Class::SURROGATE_GAS].contains(&Class(path.class));
+        if is_gas && path.instance > 0 {
+            let is_named = !self.memory.data(Path { attribute: GAS_NAME, ..path }).is_empty();
+            let is_there = path.instance <= self.room_in(Class(path.class));
+            (is_there && (is_named || path.attribute == GAS_NAME)).then_some(())?;
+        }
+        // A calibration shows these of its surrogate gas.
+        let source = match (Class(path.class), path.attribute) {
+            (Class::CALIBRATION, 8..=13) => {
+                let instance =
+                    self.memory.get(SURROGATE_GAS_INSTANCE.instance(path.instance).ok()?);
+                let attribute = if path.attribute == 8 { GAS_NAME } else { path.attribute };
+                Path::new(Class::SURROGATE_GAS.0, instance, attribute)
+            }
+            _ => path,
+        };
+        Some(self.memory.data(source).to_vec())
+    }
+
+    fn room_in(&self, class: Class) -> u8 {
+        match (class, self.memory.get(SURROGATE_GASES)) {
+            (Class::CALIBRATION, surrogates) => PROCESS_GASES_BESIDE[usize::from(surrogates) - 1],
+            (_, surrogates) => surrogates,
+        }
+    }
+
+    /// Carries out a write that is in range, and says whether it is accepted.
+    fn write(&mut self, request: &Request<'_>) -> bool {
+        let (path, was_closed) = (request.path(), self.mode() == Valve::Closed);
+        let gas_name = |number: u16| GAS_IDENTIFIER.instance(u8::try_from(number).ok()?).ok();
+        let name_in_use = gas_name(self.memory.get(CURRENT_CALIBRATION)).map(|name| name.path());
+        if name_in_use == Some(path) && request.data().is_empty() {
+            return false;
+        }
+        if let Ok(number) = request.value(CURRENT_CALIBRATION) {
+            let name = gas_name(number).and_then(|name| self.read(self.time, name.path()));
+            if name.is_none_or(|name| name.is_empty()) {
+                return true;
+            }
+        }
+        let mut exceptions = self.memory.get(EXCEPTIONS);
+        if let Ok(cleared) = request.value(EXCEPTIONS) {
+            exceptions = exceptions.without(cleared);
+        }
+        if request
+            .value(SURROGATE_GASES)
+            .is_ok_and(|count| count != self.memory.get(SURROGATE_GASES))
+        {
+            exceptions |= Exceptions::BAD_CAL_PARM;
+        }
+        self.memory.store(path, request.data());
+        self.memory.set(EXCEPTIONS, exceptions);
+
+        for (timeout, step) in
+            [(RECOVERY_TIMEOUT, 100), (TURN_ON_DELAY, 100), (OVER_FLOW_TIMEOUT, 10)]
+        {
+            if let Ok(millis @ 1..) = request.value(timeout) {
+                self.memory.set(timeout, ((millis + step / 2) / step).max(1) * step);
+            }
+        }
+        if request.value(CALIBRATE) == Ok(Calibrations::SENSOR_ZERO) {
+            let seconds = u32::from(self.memory.get(AUTO_ZERO_DELAY)) + ZEROING_SECONDS;
+            self.zeroed_at = self.time + Duration::from_millis(1000 * seconds);
+        }
+        if path == SETPOINT.path() {
+            self.memory.set(CONTROL_MODE, ControlMode::Digital);
+        }
+        let source = match (self.memory.get(CONTROL_MODE), self.memory.get(FREEZE_FOLLOW)) {
+            (ControlMode::Analog, _) => self.memory.get(CALIBRATED_SETPOINT),
+            (ControlMode::Digital, FreezeFollow::Freeze) => self.memory.get(CURRENT_SETPOINT),
+            (ControlMode::Digital, FreezeFollow::Follow) => self.memory.get(SETPOINT),
+        };
+        self.memory.set(CURRENT_SETPOINT, source);
+        if was_closed {
+            self.opens_at =
+                self.time + Duration::from_millis(self.memory.get(TURN_ON_DELAY).into());
+        }
+        true
+    }
+
+    /// The first of the manual's reasons that applies (6.11.4.4).
+    fn mode(&self) -> Valve {
+        let memory = &self.memory;
+        let has_alarm = memory.get(EXCEPTIONS).0 & memory.get(ALARM_MASK).0 != 0;
+        let setpoint = memory.get(CURRENT_SETPOINT);
+        match memory.get(VALVE_OVERRIDE) {
+            _ if has_alarm || memory.get(CALIBRATE) != Calibrations::NONE => Valve::Closed,
+            ValveOverride::Off | ValveOverride::PowerOff => Valve::Closed,
+            ValveOverride::Purge => Valve::Open,
+            _ if setpoint < memory.get(AUTO_SHUT_OFF_THRESHOLD) => Valve::Closed,
+            _ if setpoint.is_purge() => Valve::Open,
+            ValveOverride::Flow => Valve::Controlling,
+        }
+    }
+
+    fn advance(&mut self, now: Instant) {
+        while self.time < now {
+            let valve = match self.mode() {
+                Valve::Controlling if self.time < self.opens_at => Valve::Closed,
+                mode => mode,
+            };
+            let target = f64::from(self.memory.get(CURRENT_SETPOINT).to_f32()) / 100.0;
+            // Half a unit of the setpoint's fraction is full scale.
+            let raised = self.ramp + 2.0 * self.memory.get(SOFT_START_RATE).to_f64();
+            let is_ramping = self.ramp < raised && raised < target && valve == Valve::Controlling;
+            self.ramp = if valve == Valve::Closed { 0.0 } else { raised.min(target) };
+            (self.flow.valve, self.flow.setpoint) = (valve, self.ramp);
+
+            let step = if is_ramping { self.time + SAMPLE } else { now };
+            let changes = [step, self.opens_at, self.zeroed_at].into_iter();
+            let next = changes.filter(|&change| change > self.time).fold(now, Instant::min);
+            if valve == Valve::Controlling {
+                self.controlled_seconds += (next.as_micros() - self.time.as_micros()) as f64 / 1e6;
+            }
+            self.flow.advance(next);
+            self.time = next;
+            if next >= self.zeroed_at {
+                self.zeroed_at = Instant::NEVER;
+                self.memory.set(CALIBRATE, Calibrations::NONE);
+            }
+        }
+    }
+
+    /// Brings the attributes that the device itself changes up to date.
+    #[expect(
+        clippy::cast_possible_truncation,
+        reason = "the attributes are coarser than the model"
+    )]
+    fn publish(&mut self) {
+        let percent = |fraction: f64| {
+            Percent::from_f32(fraction as f32 * 100.0).unwrap_or(Percent::from_count(u16::MAX))
+        };
+        let process_gases = self.room_in(Class::CALIBRATION);
+        let memory = &mut self.memory;
+        memory.set(PROCESS_GASES, process_gases);
+        memory.set(FLOW, percent(self.flow.rate()));
+        memory.set(FILTERED_FLOW, percent(self.flow.rate()));
+        memory.set(FILTERED_SETPOINT, percent(self.ramp));
+        memory.set(VALVE_VOLTAGE, Fixed((self.flow.drive() * f64::from(0x7FFF)) as u16));
+        if memory.get(VALVE_OVERRIDE) == ValveOverride::PowerOff {
+            memory.set(VALVE_OVERRIDE, ValveOverride::Off);
+        }
+        for (instance, seconds) in
+            [(1, self.time.as_micros() as f64 / 1e6), (2, self.controlled_seconds)]
+        {
+            if let Ok(timer) = CUMULATIVE_TIME.instance(instance) {
+                memory.set(timer, seconds as u32);
+            }
+        }
+    }
+}

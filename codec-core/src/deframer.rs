@@ -1,6 +1,6 @@
 //! Cuts a byte stream into frames, in a fixed buffer.
 
-use crate::{Error, Kind, writer::copy};
+use crate::{Error, Kind, SMALL_CODE, writer::copy};
 
 /// How one protocol finds its frames in a stream.
 pub trait Framing {
@@ -90,7 +90,7 @@ impl<F: Framing, const N: usize> Deframer<F, N> {
     pub fn next<'a, 'i: 'a>(&'a mut self, input: &mut &'i [u8]) -> Option<EventOf<'a, F>> {
         let fresh: &'i [u8] = input;
         // On bare metal, input comes in small pieces and flash is too dear for a second path.
-        if self.start < self.end || cfg!(target_os = "none") {
+        if self.start < self.end || SMALL_CODE {
             return self.resume(input, false);
         }
         let window = fresh.get(..N).unwrap_or(fresh);

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use crate::Failure;
+
 /// The causes of one protocol's errors. Each codec's `ErrorKind` implements it.
 pub trait Kind: Copy + Eq + fmt::Debug + 'static {
     /// Every cause for which a decoder refuses bytes, as opposed to a caller's mistake or a
@@ -18,6 +20,11 @@ pub trait Kind: Copy + Eq + fmt::Debug + 'static {
     fn description(self) -> &'static str;
     /// How the expected and found values are best shown.
     fn notation(self) -> Notation;
+
+    /// Its class among those that all protocols share.
+    fn failure(self) -> Failure {
+        if Self::WIRE.contains(&self) { Failure::Damaged } else { Failure::Value }
+    }
 }
 
 /// How an [`Error`] shows its values.
@@ -119,6 +126,14 @@ impl<K: Copy> Error<K> {
     /// The wrong value.
     pub fn found(&self) -> Option<i32> {
         (self.known & FOUND != 0).then_some(self.found)
+    }
+}
+
+impl<K: Kind> Error<K> {
+    /// What went wrong, in terms that hold for every protocol.
+    #[inline]
+    pub fn failure(&self) -> Failure {
+        self.kind.failure()
     }
 }
 

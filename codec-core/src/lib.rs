@@ -12,6 +12,7 @@ mod decimal;
 mod deframer;
 mod error;
 mod exchange;
+mod failure;
 mod outcome;
 mod tables;
 mod time;
@@ -20,11 +21,19 @@ pub mod gas;
 #[doc(hidden)]
 pub mod grammar;
 #[doc(hidden)]
+pub mod turn;
+#[doc(hidden)]
 pub mod writer;
 
 pub use decimal::Decimal;
 pub use deframer::{Deframer, Event, Framing, Scan};
 pub use error::{Error, Kind, Notation};
-pub use exchange::{Direction, Exchange, Step};
+pub use exchange::{AUTO_SETTLE, Direction, Exchange, Fence, Step};
+pub use failure::Failure;
 pub use outcome::Outcome;
 pub use time::{Duration, Instant};
+
+/// Whether to trade speed for flash, as on bare metal. It is the only switch of its kind, and CI
+/// runs the codecs' tests on the host with `--cfg gaswire_small` too.
+#[doc(hidden)]
+pub const SMALL_CODE: bool = cfg!(any(target_os = "none", gaswire_small));

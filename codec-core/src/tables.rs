@@ -3,8 +3,9 @@
 
 /// Defines a protocol's `ErrorKind` and `Error`.
 ///
-/// A row is `Variant = "stable-code", Notation, "description";`. `wire` rows are a decoder's, and the
-/// first of them is what a stock nom combinator reports.
+/// A row is `Variant = "stable-code", Notation, "description", Failure;`. `wire` rows are a decoder's,
+/// and the first of them is what a stock nom combinator reports. The `Failure` may be left out where
+/// it is `Damaged` in a `wire` row, or `Value` in a `usage` row.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! error_kinds {
@@ -14,15 +15,18 @@ macro_rules! error_kinds {
     ) => {
         $crate::error_kinds! {
             @define $syntax [$syntax $($wire)*]
-            $syntax = $($first),+;
-            $($wire = $($wire_row),+;)*
-            BufferTooSmall = "buffer-too-small", Number, "the output buffer is too small";
-            $($usage = $($usage_row),+;)*
+            $syntax = $($first),+, Damaged;
+            $($wire = $($wire_row),+, Damaged;)*
+            BufferTooSmall = "buffer-too-small", Number, "the output buffer is too small", Value;
+            $($usage = $($usage_row),+, Value;)*
         }
     };
     (
         @define $syntax:ident [$($wire:ident)*]
-        $($variant:ident = $code:literal, $notation:ident, $description:literal;)*
+        $(
+            $variant:ident = $code:literal, $notation:ident, $description:literal,
+            $failure:ident $(, $overridden:ident)?;
+        )*
     ) => {
         /// An error of this protocol: its [`ErrorKind`], its place, and what was expected and found.
         pub type Error = $crate::Error<ErrorKind>;
@@ -51,6 +55,10 @@ macro_rules! error_kinds {
 
             fn notation(self) -> $crate::Notation {
                 match self { $(Self::$variant => $crate::Notation::$notation,)* }
+            }
+
+            fn failure(self) -> $crate::Failure {
+                match self { $(Self::$variant => $crate::Failure::$failure,)* }
             }
         }
     };

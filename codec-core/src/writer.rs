@@ -1,6 +1,6 @@
 //! The byte writer under every encoder. Shared by the codecs; not public API.
 
-use crate::{Error, Kind};
+use crate::{Error, Kind, SMALL_CODE};
 
 /// Appends to the caller's buffer. It counts on past the end, so that an encoder needs no check
 /// until [`Writer::finish`], which can then say how much room was needed.
@@ -65,13 +65,20 @@ impl<'a> Writer<'a> {
 }
 
 /// Copies as much as fits, and returns how much that was.
-///
-/// The optimizer makes a plain loop a call of `memcpy`, which takes 700 bytes of a small core's flash.
-#[cfg_attr(target_os = "none", inline(never))]
-#[cfg_attr(not(target_os = "none"), inline)]
+#[inline]
 pub fn copy(to: &mut [u8], from: &[u8]) -> usize {
+    if SMALL_CODE {
+        return copy_bytewise(to, from);
+    }
+    to.iter_mut().zip(from).for_each(|(to, &from)| *to = from);
+    to.len().min(from.len())
+}
+
+/// The optimizer makes a plain loop a call of `memcpy`, which takes 700 bytes of a small core's flash.
+#[inline(never)]
+fn copy_bytewise(to: &mut [u8], from: &[u8]) -> usize {
     for (to, &from) in to.iter_mut().zip(from) {
-        *to = if cfg!(target_os = "none") { core::hint::black_box(from) } else { from };
+        *to = core::hint::black_box(from);
     }
     to.len().min(from.len())
 }

@@ -2,7 +2,7 @@ use codec_core::grammar;
 
 codec_core::error_kinds! {
     wire {
-        TooShort = "too-short", Number, "the message is too short";
+        TooShort = "too-short", Number, "the message is too short", CutOff;
         TooLong = "too-long", Limit, "the message is too long";
         Identifier = "identifier", Hex, "the identifier is above 0x7EF";
         ResponseBit = "response-bit", Hex, "the response bit does not go with the identifier";
@@ -18,16 +18,16 @@ codec_core::error_kinds! {
         Attribute = "attribute", Hex, "an attribute goes with the single get and set, and no other service";
         Address = "address", Limit, "the class or instance does not fit the body format";
         BodyFormat = "body-format", Number, "the body format is reserved, or its path is not one of 8-bit segments";
-        NoFirst = "no-first", Number, "the fragment continues no message";
-        Sequence = "sequence", Number, "the fragment is out of sequence";
+        NoFirst = "no-first", Number, "the fragment continues no message", Damaged;
+        Sequence = "sequence", Number, "the fragment is out of sequence", Damaged;
         Overflow = "overflow", Limit, "the message does not fit the buffer";
-        FragmentRefused = "fragment-refused", Hex, "the receiver refused a fragment";
-        AckTimeout = "ack-timeout", Number, "a fragment was sent twice and never acknowledged";
-        Timeout = "timeout", Number, "no response came in time";
-        Refused = "refused", Hex, "the device refused the request, with this general status";
-        IoSize = "io-size", Number, "the I/O message is not of the connection's size";
-        DuplicateMac = "duplicate-mac", Number, "another node has this MAC ID";
-        OutOfTurn = "out-of-turn", Number, "there is no such reply to read or request to answer";
+        FragmentRefused = "fragment-refused", Hex, "the receiver refused a fragment", Refused;
+        AckTimeout = "ack-timeout", Number, "a fragment was sent twice and never acknowledged", Timeout;
+        Timeout = "timeout", Number, "no response came in time", Timeout;
+        Refused = "refused", Hex, "the device refused the request, with this general status", Refused;
+        IoSize = "io-size", Number, "the I/O message is not of the connection's size", Damaged;
+        DuplicateMac = "duplicate-mac", Number, "another node has this MAC ID", Busy;
+        OutOfTurn = "out-of-turn", Number, "there is no such reply to read or request to answer", OutOfTurn;
         Value = "value", Hex, "the type has no such value";
         NotFinite = "not-finite", Number, "the number is NaN, infinite or too large for a REAL";
         Date = "date", Number, "there is no such date";

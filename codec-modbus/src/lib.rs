@@ -14,7 +14,9 @@ pub mod frame;
 pub mod message;
 pub mod mf1;
 
-pub use codec_core::{Decimal, Direction, Duration, Event, Exchange, Instant, Kind, Outcome, Step};
+pub use codec_core::{
+    Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome, Step,
+};
 pub use error::{Error, ErrorKind};
 pub use exchange::{Ascii, Config, Device, Host, Rtu, Tcp};
 pub use frame::Unit;

@@ -6,7 +6,7 @@ codec_core::error_kinds! {
         Count = "count", Number, "the byte count is wrong";
         Pad = "pad", Hex, "the pad byte is not zero";
         Checksum = "checksum", Hex, "wrong checksum";
-        Truncated = "truncated", Number, "the packet is shorter than its byte count says";
+        Truncated = "truncated", Number, "the packet is shorter than its byte count says", CutOff;
     }
     usage {
         TooLong = "too-long", Limit, "the data is too long";
@@ -20,13 +20,13 @@ codec_core::error_kinds! {
         UnknownAttribute = "unknown-attribute", Hex, "the manual has no such attribute";
         Access = "access", Number, "the attribute does not offer this service";
         Protected = "protected", Number, "the attribute is calibration, factory or undocumented data";
-        Refused = "refused", Number, "the device refused the request";
-        Mismatch = "mismatch", Hex, "the message is for another attribute or service";
-        Unexpected = "unexpected", Hex, "a byte came out of turn";
-        Echo = "echo", Hex, "the adapter did not return what was sent";
-        Timeout = "timeout", Number, "no device acknowledged the request";
-        Unfinished = "unfinished", Number, "the answer did not follow the first ACK in time";
-        Busy = "busy", Number, "the line does not fall silent";
-        State = "state", Number, "the exchange is not at that step";
+        Refused = "refused", Number, "the device refused the request", Refused;
+        Mismatch = "mismatch", Hex, "the message is for another attribute or service", Mismatch;
+        Unexpected = "unexpected", Hex, "a byte came out of turn", Damaged;
+        Echo = "echo", Hex, "the adapter did not return what was sent", Echo;
+        Timeout = "timeout", Number, "no device acknowledged the request", Timeout;
+        Unfinished = "unfinished", Number, "the answer did not follow the first ACK in time", CutOff;
+        Busy = "busy", Number, "the line does not fall silent", Busy;
+        State = "state", Number, "the exchange is not at that step", OutOfTurn;
     }
 }

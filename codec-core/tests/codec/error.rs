@@ -1,4 +1,7 @@
-use codec_core::{Kind, writer::Writer};
+use codec_core::{
+    Failure,
+    {Kind, writer::Writer},
+};
 
 use crate::{Error, ErrorKind};
 
@@ -62,4 +65,13 @@ fn a_writer_fills_its_buffer_or_says_how_much_it_needs() {
         let too_small = Error::new(ErrorKind::BufferTooSmall).with_expected(7).with_found(len);
         assert_eq!(write(&mut buffer[..len]), Err(too_small));
     }
+}
+
+#[test]
+fn a_kind_is_classified_by_its_row_or_else_by_its_table() {
+    let failure = |kind| crate::Error::new(kind).failure();
+    assert_eq!(failure(ErrorKind::Short), Failure::CutOff);
+    assert_eq!(failure(ErrorKind::Sum), Failure::Damaged);
+    assert_eq!(failure(ErrorKind::Range), Failure::Value);
+    assert!(Failure::Damaged.is_line_fault() && !Failure::Refused.is_line_fault());
 }

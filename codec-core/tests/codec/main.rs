@@ -7,6 +7,7 @@ mod gas;
 mod grammar;
 mod tables;
 mod time;
+mod turn;
 
 use proptest::test_runner::{Config, RngSeed};
 
@@ -14,7 +15,7 @@ codec_core::error_kinds! {
     wire {
         Start = "start", Character, "no start";
         Sum = "sum", Hex, "wrong sum";
-        Short = "short", Number, "too short";
+        Short = "short", Number, "too short", CutOff;
         Long = "long", Limit, "too long";
     }
     usage {

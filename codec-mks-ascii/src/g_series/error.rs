@@ -23,16 +23,16 @@ codec_core::error_kinds! {
         Value = "value", Number, "the data is not a value of the command's type";
         Range = "range", Number, "the value is out of range";
         WrongCommand = "wrong-command", Number, "the message belongs to another command";
-        Refused = "refused", Number, "the device answered with a NAK code";
+        Refused = "refused", Number, "the device answered with a NAK code", Refused;
         NotANumber = "not-a-number", Number, "the gauge gave a word in place of a number";
-        WrongAddress = "wrong-address", Number, "another gauge answered";
+        WrongAddress = "wrong-address", Number, "another gauge answered", Mismatch;
         Broadcast = "broadcast", Number, "no device answers at address 255";
-        NoRequest = "no-request", Number, "no request is in hand";
-        NoReply = "no-reply", Number, "no reply is in hand";
-        Busy = "busy", Number, "the line did not fall quiet, so the request was not sent";
-        Timeout = "timeout", Number, "no reply came in time";
-        CutOff = "cut-off", Number, "the reply broke off";
-        MissingEcho = "missing-echo", Number, "the adapter did not echo the request intact";
-        UnexpectedEcho = "unexpected-echo", Number, "a request came back, so the adapter may echo";
+        NoRequest = "no-request", Number, "no request is in hand", OutOfTurn;
+        NoReply = "no-reply", Number, "no reply is in hand", OutOfTurn;
+        Busy = "busy", Number, "the line did not fall quiet, so the request was not sent", Busy;
+        Timeout = "timeout", Number, "no reply came in time", Timeout;
+        CutOff = "cut-off", Number, "the reply broke off", CutOff;
+        MissingEcho = "missing-echo", Number, "the adapter did not echo the request intact", Echo;
+        UnexpectedEcho = "unexpected-echo", Number, "a request came back, so the adapter may echo", Echo;
     }
 }

@@ -7,7 +7,9 @@ pub mod exchange;
 pub mod frame;
 pub mod message;
 
-pub use codec_core::{Decimal, Direction, Duration, Event, Exchange, Instant, Kind, Outcome, Step};
+pub use codec_core::{
+    Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome, Step,
+};
 pub use error::{Error, ErrorKind};
 pub use exchange::{Config, Device, Host};
 pub use frame::{Address, NakCode};

@@ -19,12 +19,12 @@ codec_core::error_kinds! {
         Type = "type", Number, "the value is not of the parameter's type";
         Range = "range", Limit, "the value is out of range";
         TextTooLong = "text-too-long", Limit, "the text is too long";
-        WrongParameter = "wrong-parameter", Number, "the reply belongs to another parameter";
-        Refused = "refused", Number, "the device answered with an error code";
-        NoRequest = "no-request", Number, "no request is in hand";
-        NoReply = "no-reply", Number, "no reply is in hand";
-        Timeout = "timeout", Number, "no reply came in time";
-        CutOff = "cut-off", Number, "the reply broke off";
+        WrongParameter = "wrong-parameter", Number, "the reply belongs to another parameter", Mismatch;
+        Refused = "refused", Number, "the device answered with an error code", Refused;
+        NoRequest = "no-request", Number, "no request is in hand", OutOfTurn;
+        NoReply = "no-reply", Number, "no reply is in hand", OutOfTurn;
+        Timeout = "timeout", Number, "no reply came in time", Timeout;
+        CutOff = "cut-off", Number, "the reply broke off", CutOff;
     }
 }
 

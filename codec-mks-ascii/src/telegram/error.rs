@@ -16,12 +16,12 @@ codec_core::error_kinds! {
         AddressRange = "address-range", Number, "the address is not 0 to 99";
         MissingValue = "missing-value", Number, "the command needs a value";
         DoesNotFit = "does-not-fit", Number, "the number does not fit in seven characters";
-        WrongCommand = "wrong-command", Character, "the reply belongs to another command";
-        Refused = "refused", Hex, "the device answered with an error telegram";
-        NoRequest = "no-request", Number, "no request is in hand";
-        NoReply = "no-reply", Number, "no reply is in hand";
-        Timeout = "timeout", Number, "no reply came in time";
-        CutOff = "cut-off", Number, "the reply broke off";
+        WrongCommand = "wrong-command", Character, "the reply belongs to another command", Mismatch;
+        Refused = "refused", Hex, "the device answered with an error telegram", Refused;
+        NoRequest = "no-request", Number, "no request is in hand", OutOfTurn;
+        NoReply = "no-reply", Number, "no reply is in hand", OutOfTurn;
+        Timeout = "timeout", Number, "no reply came in time", Timeout;
+        CutOff = "cut-off", Number, "the reply broke off", CutOff;
     }
 }
 

@@ -40,7 +40,9 @@ pub mod exchange;
 pub mod frame;
 pub mod message;
 
-pub use codec_core::{Decimal, Direction, Duration, Event, Exchange, Instant, Kind, Outcome, Step};
+pub use codec_core::{
+    Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome, Step,
+};
 pub use codec_mf1::{Fixed, GasTable, Status, ValveOverride};
 pub use error::{Error, ErrorKind};
 pub use exchange::{Config, Device, Host};

@@ -40,6 +40,22 @@ pub fn start() {
     set(TIMER_START, 1);
 }
 
+/// Starts the timer at its full 16 MHz, for [`ticks_of`].
+pub fn start_ticks() {
+    set(TIMER_BIT_MODE, 3);
+    set(TIMER_PRESCALER, 0);
+    set(TIMER_START, 1);
+}
+
+/// What `work` gives, and how many ticks of the timer it takes.
+#[inline(always)]
+pub fn ticks_of<T>(work: impl FnOnce() -> T) -> (T, u32) {
+    set(TIMER_CAPTURE, 1);
+    let result = work();
+    set(TIMER_CAPTURE + 4, 1);
+    (result, get(TIMER_CAPTURED + 4).wrapping_sub(get(TIMER_CAPTURED)))
+}
+
 #[inline(never)]
 pub fn now() -> Instant {
     set(TIMER_CAPTURE, 1);
@@ -106,15 +122,13 @@ pub fn receive_can(deadline: Instant, buffer: &mut [u8; 8]) -> Option<(u16, &[u8
 
 /// Polls an exchange on the UART until it is done. This counts as part of a driver.
 pub fn run<E: Exchange>(exchange: &mut E) -> Result<(), E::Error> {
-    let mut received = None;
-    let mut input = received.as_slice();
+    let mut deadline = Instant::ZERO;
     loop {
-        match exchange.poll(now(), &mut input)? {
+        // With one byte a poll, the exchange leaves nothing unread.
+        let received = read(core::mem::take(&mut deadline));
+        match exchange.poll(now(), &mut received.as_slice())? {
             Step::Send(bytes) => write(bytes),
-            Step::Wait(deadline) => {
-                received = read(deadline);
-                input = received.as_slice();
-            }
+            Step::Wait(until) => deadline = until,
             Step::Done => return Ok(()),
         }
     }
@@ -126,4 +140,11 @@ pub fn exit(passed: bool) -> ! {
     loop {
         debug::exit(if passed { debug::EXIT_SUCCESS } else { debug::EXIT_FAILURE });
     }
+}
+
+/// Like [`exit`], after printing how much stack was used.
+#[inline(never)]
+pub fn exit_with_stack(passed: bool) -> ! {
+    crate::stack::report();
+    exit(passed)
 }

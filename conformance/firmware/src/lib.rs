@@ -4,11 +4,14 @@
 //! - `no_panic_*` feeds opaque input to every entry point of a codec. It only has to link.
 //! - `driver_*` sets a setpoint and reads the flow of a simulated instrument. Its size is measured
 //!   against `baseline_*`, which uses the same port and no codec.
+//! - `work_*` counts the instructions that hosts and devices spend on each byte.
 
 #![no_std]
 
 pub mod board;
+pub mod stack;
 pub mod vectors;
+pub mod work;
 
 use core::hint::black_box;
 

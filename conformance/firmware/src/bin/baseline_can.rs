@@ -12,5 +12,5 @@ fn main() -> ! {
     board::start();
     board::send_can(opaque(0), opaque_bytes());
     board::let_flow_settle();
-    board::exit(opaque(board::receive_can(board::now(), &mut [0; 8])).is_some())
+    board::exit_with_stack(opaque(board::receive_can(board::now(), &mut [0; 8])).is_some())
 }

@@ -12,5 +12,5 @@ fn main() -> ! {
     board::start();
     board::write(opaque_bytes());
     board::let_flow_settle();
-    board::exit(board::read(board::now()).is_some())
+    board::exit_with_stack(board::read(board::now()).is_some())
 }

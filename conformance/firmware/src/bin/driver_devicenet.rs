@@ -57,5 +57,5 @@ fn drive(counts: i32) -> Result<bool, Error> {
 #[entry]
 fn main() -> ! {
     board::start();
-    board::exit(matches!(drive(opaque(0x3000)), Ok(true)))
+    board::exit_with_stack(matches!(drive(opaque(0x3000)), Ok(true)))
 }

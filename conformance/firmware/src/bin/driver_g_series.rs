@@ -30,5 +30,5 @@ fn flow_at(setpoint: i32) -> Result<Option<i64>, Error> {
 #[entry]
 fn main() -> ! {
     board::start();
-    board::exit(matches!(flow_at(opaque(4250)), Ok(Some(4250))))
+    board::exit_with_stack(matches!(flow_at(opaque(4250)), Ok(Some(4250))))
 }

@@ -31,5 +31,7 @@ fn drive(unit: Unit, setpoint: Fixed) -> Result<Fixed, Error> {
 #[entry]
 fn main() -> ! {
     board::start();
-    board::exit(opaque(drive(opaque(Unit(1)), opaque(SETPOINT))).is_ok_and(|flow| flow == SETPOINT))
+    board::exit_with_stack(
+        opaque(drive(opaque(Unit(1)), opaque(SETPOINT))).is_ok_and(|flow| flow == SETPOINT),
+    )
 }

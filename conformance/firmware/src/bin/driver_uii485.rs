@@ -31,5 +31,5 @@ fn drive(hundredths: i32) -> Result<i32, Error> {
 #[entry]
 fn main() -> ! {
     board::start();
-    board::exit(matches!(drive(opaque(4250)), Ok(4250)))
+    board::exit_with_stack(matches!(drive(opaque(4250)), Ok(4250)))
 }

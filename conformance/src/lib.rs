@@ -7,6 +7,8 @@ mod capture;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod decode;
 mod dissect;
 pub mod link;
 mod print;
@@ -15,6 +17,9 @@ mod probe;
 pub mod properties;
 mod protocols;
 pub mod record;
+mod report;
+#[cfg(feature = "cli")]
+mod serve;
 mod simulate;
 mod slcan;
 pub mod suite;

@@ -6,14 +6,14 @@ use codec_core::{Direction, Duration};
 #[cfg(feature = "capture")]
 pub use crate::capture::properties::check_capture;
 use crate::{
-    dissect::{Chunk, Medium},
-    link::{Link, Transcript},
+    dissect::{Chunk, Medium, Transcript},
+    link::Link,
     print::TextPrinter,
     protocols::{self, PROTOCOLS},
-    record::{Kind, Record},
+    record::{Kind, Record, traffic::Traffic},
     simulate::{Settings, Simulator, models::MODELS},
     slcan,
-    suite::{DecodeRequest, Implementation, Reference, Traffic, Vector, primed},
+    suite::{DecodeRequest, Implementation, Reference, Vector, primed},
 };
 
 pub fn protocol_names() -> Vec<&'static str> {

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::{Status, adapter::Adapter, protocol_parser, report::ReportOptions};
+use super::{Status, protocol_parser, report::ReportOptions};
 use crate::{
     dissect::Protocol,
-    suite::{KnownFailures, Provenance, Reference, Report, Suite, Vector},
+    report::{Provenance, Report},
+    suite::{Adapter, KnownFailures, Reference, Suite, Vector},
 };
 
 const EXAMPLES: &str = "\

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anyhow::Result;
 
 use super::{Status, protocol_parser};
-use crate::{dissect::Protocol, print::Table, protocols::PROTOCOLS};
+use crate::{dissect::Protocol, protocols::PROTOCOLS, record::Table};
 
 /// Print the protocols, or the commands and attributes of one
 #[derive(clap::Args)]

@@ -1,6 +1,5 @@
 //! The `gaswire` command. Its flags are public API; this module is not.
 
-mod adapter;
 mod check;
 mod decode;
 mod encode;
@@ -8,7 +7,6 @@ mod generate;
 mod list;
 mod probe;
 mod report;
-mod serve;
 mod sim;
 mod vectors;
 

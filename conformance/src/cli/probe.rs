@@ -5,11 +5,12 @@ use std::sync::atomic::Ordering;
 use anyhow::Result;
 use codec_core::Duration;
 
-use super::{Status, protocol_parser, report::ReportOptions, serve::socket_address};
+use super::{Status, protocol_parser, report::ReportOptions};
 use crate::{
     dissect::{Protocol, Words},
     link::{Port, SerialOptions},
     probe::{self, INTERRUPTED, Options},
+    serve::socket_address,
     simulate::models,
 };
 

@@ -4,13 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
-use super::{
-    Status, protocol_parser,
-    serve::{Server, socket_address},
-};
+use super::{Status, has_colour, protocol_parser};
 use crate::{
     dissect::{Protocol, Words},
     link::SerialOptions,
+    serve::{Server, socket_address},
     simulate::{Fault, Settings, Simulator},
 };
 
@@ -63,7 +61,7 @@ impl Arguments {
             &Settings { device, address, full_scale, faults, seed },
         )?;
         let model = simulator.model;
-        let mut server = Server::new(simulator)?;
+        let mut server = Server::new(simulator, has_colour())?;
         let place = match (self.pty, self.port, self.tcp) {
             (Some(link), ..) => server.on_pty(link)?,
             (_, Some(path), _) => server.on_port(path, self.serial.or(model.serial))?,

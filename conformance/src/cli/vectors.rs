@@ -13,7 +13,8 @@ use super::{Sender, Status, protocol_parser};
 use crate::{
     capture::{self, Form},
     dissect::Protocol,
-    suite::{BUILT_IN, Recording, Traffic, Vector, VectorFile},
+    record::traffic::Traffic,
+    suite::{BUILT_IN, Recording, Vector, VectorFile},
 };
 
 /// Export the built-in vectors, or make your own from a capture

@@ -2,6 +2,8 @@
 
 mod decoder;
 mod stream;
+mod transcript;
+pub mod turns;
 mod words;
 
 use std::str::FromStr;
@@ -10,9 +12,10 @@ use anyhow::{Context, Result};
 use codec_core::{Direction, Kind};
 pub use decoder::Decoder;
 pub use stream::{Meaning, Stream};
+pub use transcript::Transcript;
 pub use words::Words;
 
-use crate::{print::Table, record::Record, suite::Traffic};
+use crate::record::{Record, Table, traffic::Traffic};
 
 /// One line of the registry.
 pub struct Protocol {
@@ -64,6 +67,12 @@ pub struct Chunk<'a> {
     pub from: Option<Direction>,
     pub time: Option<f64>,
     pub line: Option<u64>,
+}
+
+impl Traffic {
+    pub(crate) fn chunk(&self) -> Chunk<'_> {
+        Chunk { data: &self.bytes, can_id: self.can_id, from: self.from, ..Chunk::default() }
+    }
 }
 
 /// Records are lent, so that a long capture neither moves nor allocates one for each frame.

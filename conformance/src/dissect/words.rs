@@ -23,6 +23,14 @@ impl Words<'_> {
         integer(word)
     }
 
+    /// The one of `all` that `word` names.
+    pub fn choice<T: Copy>(word: &str, all: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
+        all.iter().copied().find(|&choice| Self::names(word, name(choice))).ok_or_else(|| {
+            let names: Vec<_> = all.iter().copied().map(name).collect();
+            anyhow!("{word:?} is none of {}", names.join(", "))
+        })
+    }
+
     /// Whether `word` is `name`, whatever the case and the separators.
     pub fn names(word: &str, name: &str) -> bool {
         let letters = |text: &str| text.replace([' ', '-', '_'], "").to_lowercase();

@@ -3,7 +3,6 @@
 mod can;
 #[cfg(feature = "cli")]
 mod port;
-mod transcript;
 
 use std::{error::Error, fmt, io};
 
@@ -11,7 +10,6 @@ pub use can::Slcan;
 use codec_core::{Exchange, Instant, Step};
 #[cfg(feature = "cli")]
 pub(crate) use port::{Port, SerialOptions, clock_since};
-pub(crate) use transcript::Transcript;
 
 /// Bytes in both directions, and a clock. DeviceNet travels on it as SLCAN.
 pub trait Link {

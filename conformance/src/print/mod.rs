@@ -1,4 +1,4 @@
-//! Records and catalogues as people read them.
+//! Records as people read them.
 
 #[cfg(feature = "cli")]
 mod csv;
@@ -6,12 +6,10 @@ mod csv;
 mod json;
 #[cfg(feature = "cli")]
 mod printer;
-mod table;
 mod text;
 
 #[cfg(feature = "cli")]
 pub use printer::{Format, Printer};
-pub use table::Table;
 pub use text::TextPrinter;
 
 /// Appends `text` with everything escaped that a terminal could act on or that hides other text.

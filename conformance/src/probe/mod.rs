@@ -4,9 +4,6 @@
 //! that changes a setting, a status or a valve, not even in a frame that ought to be ignored. With it,
 //! a plan writes only harmless settings, and puts them back.
 
-#[cfg(test)]
-pub mod testing;
-
 use std::{
     fmt::Display,
     io,
@@ -18,8 +15,8 @@ use codec_core::{Duration, Instant};
 use crate::{
     link::{Link, RunError, Serial},
     record::hex_text,
+    report::{Case, Difference, Provenance, Report, Verdict},
     simulate::models::Model,
-    suite::{Case, Difference, Provenance, Report, Verdict},
 };
 
 /// After so many cases in a row without an answer, the device is taken to be gone.

@@ -6,6 +6,8 @@ pub(crate) mod gauge;
 pub(crate) mod mf1;
 pub(crate) mod modbus;
 #[cfg(test)]
+mod testing;
+#[cfg(test)]
 mod tests;
 pub(crate) mod uii485;
 

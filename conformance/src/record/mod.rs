@@ -3,6 +3,8 @@
 mod datum;
 mod fields;
 pub(crate) mod hex_text;
+mod table;
+pub(crate) mod traffic;
 
 use std::borrow::Cow;
 
@@ -10,6 +12,7 @@ use codec_core::{Direction, Error, Event};
 pub use datum::Datum;
 pub use fields::Fields;
 use serde::{Deserialize, Serialize};
+pub(crate) use table::Table;
 
 /// What a piece of the input turned out to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

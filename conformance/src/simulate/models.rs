@@ -7,8 +7,8 @@ use crate::link::Serial;
 
 #[rustfmt::skip]
 pub static MODELS: &[&Model] = &[
-    &crate::protocols::devicenet::simulator::alta::MODEL,
-    &crate::protocols::devicenet::simulator::dma::MODEL,
+    &crate::protocols::devicenet::alta::simulator::MODEL,
+    &crate::protocols::devicenet::dma::simulator::MODEL,
     &crate::protocols::g_series::simulator::MODEL,
     &crate::protocols::gauge::simulator::MODEL,
     &crate::protocols::mf1::simulator::telegram::MODEL,

@@ -3,25 +3,10 @@
 use serde::Serialize;
 
 use super::{Expected, Layer};
-use crate::record::{Datum, Fields, Kind, Record, Value};
-
-/// One thing that is not as the clause says.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub(crate) struct Difference {
-    pub what: String,
-    pub expected: String,
-    pub found: String,
-}
-
-impl Difference {
-    pub fn new(
-        what: impl Into<String>,
-        expected: impl Into<String>,
-        found: impl Into<String>,
-    ) -> Self {
-        Self { what: what.into(), expected: expected.into(), found: found.into() }
-    }
-}
+use crate::{
+    record::{Datum, Fields, Kind, Record, Value},
+    report::Difference,
+};
 
 pub(super) fn records(
     expected: &[Expected],

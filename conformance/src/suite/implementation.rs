@@ -3,8 +3,7 @@
 use codec_core::Direction;
 use serde::{Deserialize, Serialize};
 
-use super::Traffic;
-use crate::record::Record;
+use crate::record::{Record, traffic::Traffic};
 
 /// A decoder and encoder under test. It is never shown the expected answer.
 pub trait Implementation {

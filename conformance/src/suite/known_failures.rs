@@ -8,8 +8,13 @@ use std::{
 
 use anyhow::{Result, anyhow, bail, ensure};
 
-use super::{Case, Report, Suite, Verdict};
-use crate::{SetupError, print::printable, text_file};
+use super::Suite;
+use crate::{
+    SetupError,
+    print::printable,
+    report::{Case, Report, Verdict},
+    text_file,
+};
 
 /// A list of lines `CASE REASON`, where the case is a vector's id with `:decode` or `:encode`.
 ///

@@ -2,10 +2,11 @@
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::{
-    DecodeRequest, Expected, Implementation, Layer, Provenance, Reference, Traffic, Vector, primed,
+use super::{DecodeRequest, Expected, Implementation, Layer, Reference, Vector, primed};
+use crate::{
+    record::{Fault, Kind, Record, traffic::Traffic},
+    report::Provenance,
 };
-use crate::record::{Fault, Kind, Record};
 
 /// A vector may need all earlier traffic, so a file can grow with the square of this.
 const MOST_RECORDS: usize = 400;

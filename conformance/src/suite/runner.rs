@@ -9,13 +9,12 @@ use std::{
 use anyhow::anyhow;
 use codec_core::Direction;
 
-use super::{
-    Capabilities, Case, DecodeRequest, Implementation, NoAnswer, Provenance, Report, Vector,
-    Verdict,
-    compare::{self, Difference},
-    vector_file,
+use super::{Capabilities, DecodeRequest, Implementation, NoAnswer, Vector, compare, vector_file};
+use crate::{
+    SetupError,
+    record::hex_text,
+    report::{Case, Difference, Provenance, Report, Verdict},
 };
-use crate::{SetupError, record::hex_text};
 
 /// A set of vectors.
 #[derive(Clone, Debug, Default)]

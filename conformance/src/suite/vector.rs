@@ -6,25 +6,11 @@ use anyhow::{Result, ensure};
 use codec_core::Direction;
 use serde::{Deserialize, Serialize};
 
-use super::{Layer, Traffic};
-use crate::record::{Fault, Fields, Kind, Record, Value};
-
-/// Where a vector's bytes come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Provenance {
-    /// They stand in the manual.
-    Printed,
-    /// They stand there with a misprint.
-    Corrected,
-    /// They are worked out from the tables of a manual or specification.
-    Derived,
-    /// They show a kind of fault that is seen on real lines.
-    Field,
-    /// The manual is silent or contradicts itself. It never fails someone else's implementation.
-    Assumed,
-}
+use super::Layer;
+use crate::{
+    record::{Fault, Fields, Kind, Record, Value, traffic::Traffic},
+    report::Provenance,
+};
 
 /// Bytes, what they must decode to, and the clause that says so.
 #[derive(Clone, Debug, Serialize, Deserialize)]

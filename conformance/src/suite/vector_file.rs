@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::Vector;
 use crate::{
     dissect::{Decoder, Device, Medium},
-    protocols, text_file,
+    protocols,
+    record::traffic::Traffic,
+    text_file,
 };
 
 pub(crate) static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/vectors");
@@ -98,9 +100,8 @@ fn parse(path: &Path, text: &str) -> Result<Vec<Vector>> {
             let devices: Result<Vec<Device>> =
                 vector.devices.iter().map(|name| name.parse()).collect();
             Decoder::new(protocol, &devices?)?;
-            let fits = |traffic: &super::Traffic| {
-                traffic.can_id.is_some() == (protocol.medium == Medium::Can)
-            };
+            let fits =
+                |traffic: &Traffic| traffic.can_id.is_some() == (protocol.medium == Medium::Can);
             ensure!(
                 vector.before.iter().chain([&vector.input]).all(fits),
                 "`can_id` goes with devicenet, and only with it"

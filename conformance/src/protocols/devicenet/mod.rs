@@ -1,66 +1,49 @@
 //! DeviceNet: a whole bus, with up to 64 nodes.
 
-mod bus;
-mod describe;
-mod encode;
-mod explicit;
-pub(crate) mod node;
+pub mod alta;
+mod catalogue;
+mod dissector;
+pub mod dma;
+mod encoder;
+mod limits;
+mod parse;
 mod probe;
-pub mod simulator;
+mod simulator;
 #[cfg(test)]
 mod tests;
+mod words;
 
-use codec_devicenet::{Error, ErrorKind, exchange::Progress, frame::Fragment};
-use encode::{poll_frames, request_frames};
-
-use crate::{
-    dissect::{Medium, Protocol, wire_codes},
-    record::Record,
+use codec_devicenet::{
+    ErrorKind,
+    profile::{self, Profile, Settings},
 };
+
+use crate::dissect::{Medium, Protocol, wire_codes};
 
 pub static DEVICENET: Protocol = Protocol {
     name: "devicenet",
     title: "DeviceNet, with the MKS ALTA and DMA Baratron",
     medium: Medium::Can,
-    devices: node::DEVICES,
+    devices: DEVICES,
     error_codes: wire_codes::<ErrorKind>,
-    dissector: |devices| Box::new(bus::Bus::new(devices)),
-    encode: encode::record,
-    compose: node::compose,
-    examples: node::EXAMPLES,
-    catalogue: node::catalogue,
+    dissector: |devices| Box::new(dissector::Bus::new(devices)),
+    encode: encoder::record,
+    compose: words::compose,
+    examples: words::EXAMPLES,
+    catalogue: catalogue::tables,
 };
 
 /// A longer message is reported and dropped, so that memory stays bounded.
 const LONGEST_MESSAGE: usize = 4096;
 
-const DROPPED: &str = "an unfinished fragmented message is dropped";
+pub const DEVICES: &[&str] = &["alta", "dma"];
 
-/// The fragments of one direction of one connection. Most never have any, so it starts as `None`.
-type Fragments = Option<Box<codec_devicenet::exchange::Reassembler<LONGEST_MESSAGE>>>;
+static PROFILES: [(&Profile, Settings); 2] = [
+    (&profile::alta::PROFILE, profile::alta::FACTORY),
+    (&profile::dma::PROFILE, profile::dma::FACTORY),
+];
 
-/// Drops what is held, and says so if that was the beginning of a message.
-fn abandon(fragments: &mut Fragments, record: &mut Record) {
-    if let Some(held) = fragments {
-        if held.is_partial() {
-            record.warn(DROPPED);
-        }
-        held.clear();
-    }
-}
-
-/// Says what became of a fragment, and returns whether it completed a message.
-///
-/// A fragment that is out of place is well formed, and may be the capture's fault: it is no
-/// invalid frame.
-fn report(fragment: &Fragment<'_>, result: Result<Progress, Error>, record: &mut Record) -> bool {
-    describe::fragment_keys(fragment, record);
-    match result {
-        Ok(Progress::Complete) => return true,
-        Ok(Progress::Partial) => {}
-        Ok(Progress::Repeat) => record.note("a repeat, which is left out"),
-        Err(error) if error.kind() == ErrorKind::NoFirst => record.warn(error.to_string()),
-        Err(error) => record.warn(format!("{error}; the message is dropped")),
-    }
-    false
+/// The profile that `--device` names, with its factory settings.
+fn named(device: Option<&str>) -> Option<&'static (&'static Profile, Settings)> {
+    PROFILES.iter().find(|(profile, _)| Some(profile.name()) == device)
 }

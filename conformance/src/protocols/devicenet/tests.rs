@@ -8,11 +8,15 @@ use codec_devicenet::{
     message::{BodyFormat, Status},
 };
 
-use super::{LONGEST_MESSAGE, bus::Bus, poll_frames, request_frames};
+use super::{
+    LONGEST_MESSAGE,
+    dissector::Bus,
+    words::{poll_frames, request_frames},
+};
 use crate::{
     dissect::{Chunk, Dissector},
-    record::{Datum, Record},
-    suite::{Suite, Traffic},
+    record::{Datum, Record, traffic::Traffic},
+    suite::Suite,
 };
 
 #[test]

@@ -3,10 +3,11 @@
 use codec_core::gas::{Correction, Gas};
 use codec_mks_ascii::g_series::{
     NakCode,
-    message::{Access, Entry, StatusFlags, Value},
+    message::{Access, Entry, StatusFlags},
 };
 
-use crate::print::Table;
+use super::limits::allowed_values;
+use crate::record::Table;
 
 pub fn tables() -> Vec<Table> {
     let commands = Entry::all().iter().map(|entry| {
@@ -45,24 +46,4 @@ fn access(entry: &Entry) -> String {
     let controller = if entry.is_controller_only() { "; controllers" } else { "" };
     let calibrate = if entry.is_calibrate_only() { "; Calibrate mode" } else { "" };
     format!("{verbs}{controller}{calibrate}")
-}
-
-/// Such as `-20 to 140 %FS` or `ON or OFF`. Empty where there is nothing to say.
-pub fn allowed_values(entry: &Entry) -> String {
-    if !entry.words().is_empty() {
-        return entry.words().join(" or ");
-    }
-    let unit = match entry.value(b"1") {
-        Ok(Value::Number(_)) => entry.unit().unwrap_or_default(),
-        Ok(Value::Text(_)) => "characters",
-        _ => return String::new(),
-    };
-    let values = match (entry.min(), entry.max()) {
-        (Some(min), Some(max)) => format!("{min} to {max} {unit}"),
-        (Some(min), None) => format!("{min} or more {unit}"),
-        _ if unit == "characters" => "text".into(),
-        _ if unit.is_empty() => "a number".into(),
-        _ => format!("a number of {unit}"),
-    };
-    values.trim_end().into()
 }

@@ -4,15 +4,15 @@ use std::collections::HashMap;
 
 use codec_core::{Kind as _, gas::Gas};
 use codec_mks_ascii::g_series::{
-    Address, Error, ErrorKind, NakCode, Reply, Request,
+    Address, ErrorKind, NakCode, Reply, Request,
     commands::FLOW_UNIT,
     frame::{self, Action, Checksum, Frame, Framing, Status, Tolerances},
     message::{Access, Entry, FlowUnit, Function, GasKey, StatusFlags, Value},
 };
 
-use super::{catalogue::allowed_values, envelope, turns::Turns};
+use super::{envelope, limits::objection};
 use crate::{
-    dissect::Meaning,
+    dissect::{Meaning, turns::Turns},
     record::{Datum, Record},
 };
 
@@ -219,19 +219,5 @@ fn unit_name(unit: FlowUnit) -> &'static str {
     match unit {
         FlowUnit::Sccm => "sccm",
         FlowUnit::Slm => "slm",
-    }
-}
-
-/// The error, and what the command takes if that is the point.
-pub fn objection(entry: &Entry, error: Error) -> String {
-    let allowed = match entry.access() {
-        Access::Search => entry.description().into(),
-        _ => allowed_values(entry),
-    };
-    match error.kind() {
-        ErrorKind::Value | ErrorKind::Range | ErrorKind::MissingData if !allowed.is_empty() => {
-            format!("{error}: {} is {allowed}", entry.name())
-        }
-        _ => format!("{}: {error}", entry.name()),
     }
 }

@@ -7,10 +7,7 @@ use codec_mks_ascii::g_series::{
     frame::{Action, Address},
 };
 
-use crate::{
-    dissect::Words,
-    record::{Datum, Fields, Record},
-};
+use crate::record::{Datum, Fields, Record};
 
 /// The decoder's codes less those in `never`. In a stream, what does not start with `@` is noise.
 pub fn error_codes(never: &[ErrorKind]) -> Vec<&'static str> {
@@ -71,17 +68,4 @@ pub fn action_of(fields: &Fields) -> Result<Action> {
         "set" => Ok(Action::Set),
         other => bail!("`action` must be query or set, not {other}"),
     }
-}
-
-/// The address, action, name and data of `get NAME [DATA]` or `set NAME [DATA]`.
-pub fn request_of<'a>(words: &Words<'a>) -> Result<(Address, Action, &'a str, String)> {
-    let (action, name, data) = match words.words[..] {
-        ["get", name, ref data @ ..] => (Action::Query, name, data),
-        ["set", name, ref data @ ..] => (Action::Set, name, data),
-        _ => bail!("a request is `get NAME` or `set NAME VALUE`"),
-    };
-    let address = Address::new(words.address()?)?;
-    let is_lost = address == Address::BROADCAST && action == Action::Query;
-    ensure!(!is_lost, ErrorKind::Broadcast.description());
-    Ok((address, action, name, data.join(" ")))
 }

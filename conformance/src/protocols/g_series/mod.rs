@@ -4,11 +4,12 @@ mod catalogue;
 mod dissector;
 mod encoder;
 pub mod envelope;
+mod limits;
 mod probe;
 pub mod simulator;
 #[cfg(test)]
 mod tests;
-pub mod turns;
+pub mod words;
 
 use codec_mks_ascii::g_series::{
     ErrorKind,
@@ -28,13 +29,7 @@ pub static G_SERIES: Protocol = Protocol {
         Stream::boxed(Deframer::new(Framing::new(allowed)), dissector::Line::default())
     },
     encode: encoder::record,
-    compose: encoder::words,
-    examples: &[
-        "--address 1 get flow",
-        "--address 1 set setpoint 50",
-        "--address 255 set valve-override flow-off",
-        "--address 1 get gas-search N2",
-        "--address 1 set status-reset",
-    ],
+    compose: words::compose,
+    examples: words::EXAMPLES,
     catalogue: |_| catalogue::tables(),
 };

@@ -56,10 +56,8 @@ fn run(probe: &mut Probe<'_>) -> anyhow::Result<()> {
 #[cfg(test)]
 mod tests {
     use crate::{
-        probe::{
-            Options,
-            testing::{Probed, options, probe},
-        },
+        probe::Options,
+        protocols::testing::{Probed, options, probe},
         simulate::{Settings, Simulator},
     };
 

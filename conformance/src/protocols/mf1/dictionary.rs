@@ -2,10 +2,8 @@
 
 use codec_mf1::{
     Decimal,
-    object::{Lock, Object, Parameter, Type, Value},
+    object::{Parameter, Type},
 };
-
-use crate::print::Table;
 
 /// The manual's name for a type.
 pub fn type_name(data_type: Type) -> String {
@@ -42,45 +40,4 @@ pub fn nearest<'a>(word: &[u8], names: impl IntoIterator<Item = &'a str>) -> Opt
         names.into_iter().map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
     let near = distances.filter(|&(distance, name)| distance <= (name.len() / 3).min(2));
     near.min_by_key(|&(distance, _)| distance).map(|(_, name)| name)
-}
-
-pub fn tables() -> Vec<Table> {
-    let heading =
-        ["Slot", "Number", "Name", "Access", "Type", "Default", "Range", "Unit or codes", "Stored"];
-    let table = |object: &Object| {
-        let instances = match object.instances() {
-            1 => "instance 1".into(),
-            last => format!("instances 1 to {last}"),
-        };
-        let title = format!("{}: object {}, {instances}", object.name(), object.id());
-        Table::new(title, heading, object.parameters().map(row))
-    };
-    Object::all().map(table).collect()
-}
-
-fn row(parameter: &Parameter) -> [String; 9] {
-    let when = |condition, text| if condition { text } else { "" };
-    let lock = match parameter.lock() {
-        Some(Lock::Device) => "PD",
-        Some(Lock::Factory) => "PF",
-        None => "",
-    };
-    let default = match parameter.default() {
-        Some(Value::Number(number)) => number.to_string(),
-        Some(Value::Text(text)) => text.escape_ascii().to_string(),
-        _ => String::new(),
-    };
-    let codes = parameter.choices().iter().enumerate().map(|(code, name)| format!("{code} {name}"));
-    let (slot, number) = parameter.dpv1();
-    [
-        slot.to_string(),
-        number.to_string(),
-        parameter.name().into(),
-        [when(parameter.is_readable(), "R"), when(parameter.is_writable(), "W"), lock].concat(),
-        type_name(parameter.data_type()),
-        default,
-        range(parameter),
-        parameter.unit().map_or_else(|| codes.collect::<Vec<_>>().join(", "), String::from),
-        when(parameter.is_stored(), "yes").into(),
-    ]
 }

@@ -1,20 +1,115 @@
 //! The MKS MF1, on every interface but Modbus.
 
+mod catalogue;
 mod dictionary;
-mod ethercat;
-mod fieldbus;
+mod dissector;
+mod encoder;
 pub mod image;
 mod probe;
-mod profibus;
-mod profinet;
-mod setup;
 pub mod simulator;
-mod telegram;
 #[cfg(test)]
 mod tests;
+pub mod words;
 
-pub use ethercat::ETHERCAT;
-pub use profibus::PROFIBUS;
-pub use profinet::PROFINET;
-pub use setup::SETUP;
-pub use telegram::TELEGRAM;
+use codec_mks_ascii::{setup, telegram};
+
+use crate::dissect::{Medium, Protocol, Stream, wire_codes};
+
+pub static TELEGRAM: Protocol = Protocol {
+    name: "mf1-ascii",
+    title: "MKS MF1 telegrams on RS-485 and USB",
+    medium: Medium::Text { line_end: b"\r" },
+    devices: &["mf1"],
+    // In a stream, what does not start with `@` is noise.
+    error_codes: || {
+        wire_codes::<telegram::ErrorKind>().into_iter().filter(|&code| code != "start").collect()
+    },
+    dissector: |_| {
+        Stream::boxed(telegram::frame::Deframer::default(), dissector::telegram::Line::default())
+    },
+    encode: encoder::telegram,
+    compose: words::telegram,
+    examples: &[
+        "--address 1 get flow",
+        "--address 1 set setpoint 25.5",
+        "--address 1 set valve normal",
+        "--address 1 wink",
+    ],
+    catalogue: |_| catalogue::telegrams(),
+};
+
+pub static SETUP: Protocol = Protocol {
+    name: "mf1-setup",
+    title: "MKS MF1 USB setup language and SETUP.INI",
+    medium: Medium::Text { line_end: b"\r" },
+    devices: &["mf1"],
+    error_codes: wire_codes::<setup::ErrorKind>,
+    dissector: |_| {
+        Stream::boxed(setup::frame::Deframer::default(), dissector::setup::Terminal::default())
+    },
+    encode: encoder::setup::record,
+    compose: words::setup::compose,
+    examples: &[
+        "get Identity SerialNumber",
+        "set Meter GCF 1.39",
+        "set GasConv 3 ID Ar",
+        "run Meter Wink",
+        "--allow-calibration set CalTable 2 FullScaleCal 500",
+    ],
+    catalogue: |_| catalogue::dictionary(),
+};
+
+pub static PROFIBUS: Protocol = Protocol {
+    name: "mf1-profibus",
+    title: "MKS MF1 PROFIBUS DP structures",
+    medium: Medium::Payloads,
+    devices: &["mf1"],
+    error_codes: || vec!["length", "structure-id"],
+    dissector: |_| dissector::profibus::dissector(),
+    encode: encoder::profibus,
+    compose: words::profibus::compose,
+    examples: &[
+        words::CYCLIC_EXAMPLES[0],
+        "set valve close report full",
+        "full-setup high-trip-point 90 soft-start-rate 2.5 user-tag argon",
+        "--allow-calibration full-setup user-span 101.5 flags digital,base-unit",
+        "--allow-calibration load-table 3 4 Ar 0 0 50 69.5 100 139",
+    ],
+    catalogue: |_| catalogue::profibus(),
+};
+
+pub static ETHERCAT: Protocol = Protocol {
+    name: "mf1-ethercat",
+    title: "MKS MF1 EtherCAT process data",
+    medium: Medium::Payloads,
+    devices: &["mf1"],
+    error_codes: || vec!["length"],
+    dissector: |_| dissector::fieldbus::dissector("", dissector::ethercat::describe),
+    encode: encoder::ethercat,
+    compose: words::ethercat,
+    examples: words::CYCLIC_EXAMPLES,
+    catalogue: |_| catalogue::ethercat(),
+};
+
+pub static PROFINET: Protocol = Protocol {
+    name: "mf1-profinet",
+    title: "MKS MF1 PROFINET modules",
+    medium: Medium::Payloads,
+    // A module's name says that every payload is that module's.
+    devices: &[
+        "mf1",
+        "control",
+        "setpoint",
+        "status",
+        "flow",
+        "temperature",
+        "valve-drive",
+        "totalizer",
+    ],
+    error_codes: || vec!["length"],
+    dissector: dissector::profinet::dissector,
+    encode: encoder::profinet,
+    compose: words::profinet,
+    examples: words::CYCLIC_EXAMPLES,
+    catalogue: |_| catalogue::profinet(),
+};

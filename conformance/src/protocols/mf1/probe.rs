@@ -162,10 +162,8 @@ mod tests {
 
     use crate::{
         link::Link,
-        probe::{
-            Options,
-            testing::{Probed, options, probe},
-        },
+        probe::Options,
+        protocols::testing::{Probed, options, probe},
         simulate::{Settings, Simulator},
     };
 

@@ -1,36 +1,23 @@
 //! Modbus RTU, ASCII and TCP.
 
-mod compose;
-mod conversation;
-mod describe;
-mod encode;
-mod keys;
+mod catalogue;
+mod dissector;
+mod encoder;
 mod mf1;
 mod probe;
 pub mod simulator;
 #[cfg(test)]
 mod tests;
-mod wires;
+mod words;
 
 use anyhow::Result;
 use codec_modbus::{
-    ErrorKind, ExceptionCode, Unit,
+    ErrorKind, Unit,
     frame::{Tolerances, ascii, rtu, tcp},
-    message::{DeviceObjectId, Diagnostic},
 };
-use conversation::Conversation;
+use dissector::Conversation;
 
-use crate::{
-    dissect::{Medium, Protocol, Stream, encoded, wire_codes},
-    print::Table,
-};
-
-const EXAMPLES: &[&str] = &[
-    "--address 1 read-holding-registers 107 3",
-    "--address 1 write-registers 1 10 258",
-    "--address 1 --device mf1 get flow",
-    "--address 1 --device mf1 set setpoint 50 valve normal",
-];
+use crate::dissect::{Medium, Protocol, Stream, encoded, wire_codes};
 
 pub static RTU: Protocol = Protocol {
     name: "modbus-rtu",
@@ -39,12 +26,15 @@ pub static RTU: Protocol = Protocol {
     devices: mf1::DEVICES,
     error_codes: || codes_with(&["checksum"]),
     dissector: |devices| {
-        Stream::boxed(rtu::Deframer::default(), wires::Rtu(Conversation::new(Wire::Rtu, devices)))
+        Stream::boxed(
+            rtu::Deframer::default(),
+            dissector::Rtu(Conversation::new(Wire::Rtu, devices)),
+        )
     },
-    encode: |record| encode::record(Wire::Rtu, record),
-    compose: |words| compose::frames(Wire::Rtu, words),
-    examples: EXAMPLES,
-    catalogue,
+    encode: |record| encoder::record(Wire::Rtu, record),
+    compose: |words| words::frames(Wire::Rtu, words),
+    examples: words::EXAMPLES,
+    catalogue: catalogue::tables,
 };
 
 pub static ASCII: Protocol = Protocol {
@@ -55,13 +45,13 @@ pub static ASCII: Protocol = Protocol {
     error_codes: || codes_with(&["checksum", "hex-digit", "line-end"]),
     dissector: |devices| {
         let framing = ascii::Framing::new(Tolerances::LOWER_CASE | Tolerances::BARE_LINE_FEED);
-        let meaning = wires::Ascii(Conversation::new(Wire::Ascii, devices));
+        let meaning = dissector::Ascii(Conversation::new(Wire::Ascii, devices));
         Stream::boxed(ascii::Deframer::new(framing), meaning)
     },
-    encode: |record| encode::record(Wire::Ascii, record),
-    compose: |words| compose::frames(Wire::Ascii, words),
-    examples: EXAMPLES,
-    catalogue,
+    encode: |record| encoder::record(Wire::Ascii, record),
+    compose: |words| words::frames(Wire::Ascii, words),
+    examples: words::EXAMPLES,
+    catalogue: catalogue::tables,
 };
 
 pub static TCP: Protocol = Protocol {
@@ -71,12 +61,15 @@ pub static TCP: Protocol = Protocol {
     devices: mf1::DEVICES,
     error_codes: || codes_with(&["protocol-id", "length"]),
     dissector: |devices| {
-        Stream::boxed(tcp::Deframer::default(), wires::Tcp(Conversation::new(Wire::Tcp, devices)))
+        Stream::boxed(
+            tcp::Deframer::default(),
+            dissector::Tcp(Conversation::new(Wire::Tcp, devices)),
+        )
     },
-    encode: |record| encode::record(Wire::Tcp, record),
-    compose: |words| compose::frames(Wire::Tcp, words),
-    examples: EXAMPLES,
-    catalogue,
+    encode: |record| encoder::record(Wire::Tcp, record),
+    compose: |words| words::frames(Wire::Tcp, words),
+    examples: words::EXAMPLES,
+    catalogue: catalogue::tables,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,22 +100,4 @@ fn codes_with(own: &[&str]) -> Vec<&'static str> {
         &["checksum", "start", "hex-digit", "line-end", "protocol-id", "length"];
     let codes = wire_codes::<ErrorKind>().into_iter();
     codes.filter(|code| own.contains(code) || !FRAMING.contains(code)).collect()
-}
-
-fn catalogue(device: Option<&str>) -> Vec<Table> {
-    if device.is_some() {
-        return mf1::catalogue();
-    }
-    let functions = compose::USAGE.iter().map(|(function, arguments)| {
-        [function.0.to_string(), function.to_string(), (*arguments).into()]
-    });
-    let exceptions = ExceptionCode::KNOWN.iter().map(|code| [code.0.to_string(), code.to_string()]);
-    let diagnostics = Diagnostic::KNOWN.iter().map(|code| [code.0.to_string(), code.to_string()]);
-    let objects = DeviceObjectId::KNOWN.iter().map(|id| [id.0.to_string(), id.to_string()]);
-    vec![
-        Table::new("Functions", ["Code", "Name", "Words after the name"], functions),
-        Table::new("Exceptions", ["Code", "Meaning"], exceptions),
-        Table::new("Diagnostics", ["Sub-function", "Name"], diagnostics),
-        Table::new("Identification objects", ["Id", "Name"], objects),
-    ]
 }

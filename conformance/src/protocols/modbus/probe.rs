@@ -193,10 +193,8 @@ mod tests {
 
     use super::Wire;
     use crate::{
-        probe::{
-            Options,
-            testing::{options, probe},
-        },
+        probe::Options,
+        protocols::testing::{options, probe},
         simulate::{Settings, Simulator},
     };
 

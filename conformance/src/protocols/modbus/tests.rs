@@ -5,7 +5,7 @@ use codec_modbus::{
     message::{DeviceObjectId, Diagnostic, Function},
 };
 
-use super::{Wire, compose};
+use super::{Wire, words};
 use crate::{
     dissect::Words,
     record::{Datum, hex_text},
@@ -36,7 +36,7 @@ fn every_function_has_a_vector_in_each_direction_and_framing() {
             }
         }
     }
-    assert!(compose::USAGE.iter().map(|row| &row.0).eq(Function::KNOWN));
+    assert!(words::USAGE.iter().map(|row| &row.0).eq(Function::KNOWN));
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn every_code_and_every_name_of_the_mf1_has_a_vector() {
 fn composed(device: Option<&str>, unit: u8, line: &str) -> String {
     let words = line.split(' ').collect();
     let words = Words { address: Some(unit), device, words, ..Words::default() };
-    match compose::frames(Wire::Rtu, &words) {
+    match words::frames(Wire::Rtu, &words) {
         Ok(frames) => {
             let pdus = frames.iter().map(|frame| &frame.bytes[1..frame.bytes.len() - 2]);
             Vec::from_iter(pdus.map(hex_text::format)).join(", ")

@@ -3,7 +3,7 @@
 use codec_uii485::message::{Access, Calibrations, Class, Entry, Exceptions, Firmware};
 
 use super::values::range;
-use crate::print::Table;
+use crate::record::Table;
 
 pub fn tables() -> Vec<Table> {
     let heading =

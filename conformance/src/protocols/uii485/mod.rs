@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod dissector;
+mod encoder;
 mod probe;
 pub mod simulator;
 #[cfg(test)]
@@ -9,17 +10,12 @@ mod tests;
 mod values;
 mod words;
 
-use anyhow::{Result, bail};
 use codec_uii485::{
-    Address, ErrorKind,
-    frame::{Control, Deframer, Frame, Packet, Path, Service},
+    ErrorKind,
+    frame::{Control, Deframer, Service},
 };
-pub(crate) use values::explain;
 
-use crate::{
-    dissect::{Medium, Protocol, Stream, encoded, wire_codes},
-    record::{Fields, Record},
-};
+use crate::dissect::{Medium, Protocol, Stream, wire_codes};
 
 pub static PROTOCOL: Protocol = Protocol {
     name: "uii485",
@@ -28,17 +24,9 @@ pub static PROTOCOL: Protocol = Protocol {
     devices: &[],
     error_codes: wire_codes::<ErrorKind>,
     dissector: |_| Stream::boxed(Deframer::default(), dissector::Line::default()),
-    encode,
+    encode: encoder::record,
     compose: words::compose,
-    examples: &[
-        "--address 0x21 get flow",
-        "--address 0x21 set setpoint 50",
-        "--address 0x21 get gas-identifier 2",
-        "--address 0x21 set valve-override off",
-        "--address 0x21 monitor flow",
-        "--address 0x21 clear reset az-warning",
-        "--address 0x21 read 0x6A 1 0xA9",
-    ],
+    examples: words::EXAMPLES,
     catalogue: |_| catalogue::tables(),
 };
 
@@ -49,31 +37,4 @@ const CONTROLS: [(Control, &str); 3] =
 
 fn name_of<T: PartialEq>(names: [(T, &'static str); 3], code: T) -> &'static str {
     names.into_iter().find(|row| row.0 == code).map_or("", |row| row.1)
-}
-
-fn named<T>(names: [(T, &str); 3], fields: &Fields, key: &str) -> Result<T> {
-    let (word, [first, second, third]) = (fields.text(key)?, names.each_ref().map(|row| row.1));
-    match names.into_iter().find(|row| row.1 == word) {
-        Some((code, _)) => Ok(code),
-        None => bail!("`{key}` must be {first}, {second} or {third}, not {word}"),
-    }
-}
-
-fn encode(record: &Record) -> Result<Vec<u8>> {
-    let fields = &record.frame;
-    let data = fields.optional("data", Fields::hex)?.unwrap_or_default();
-    let frame = match fields.get("control") {
-        Some(_) => Frame::Control(named(CONTROLS, fields, "control")?),
-        None => Frame::Packet(Packet {
-            address: Address::new(fields.integer("address")?)?,
-            service: named(SERVICES, fields, "service")?,
-            path: Path {
-                class: fields.integer("class")?,
-                instance: fields.integer("instance")?,
-                attribute: fields.integer("attribute")?,
-            },
-            data: &data,
-        }),
-    };
-    encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))
 }

@@ -11,9 +11,18 @@ use codec_uii485::{
 use super::values::{explain, has_instances};
 use crate::{
     dissect::{Words, encoded},
-    record::hex_text,
-    suite::Traffic,
+    record::{hex_text, traffic::Traffic},
 };
+
+pub const EXAMPLES: &[&str] = &[
+    "--address 0x21 get flow",
+    "--address 0x21 set setpoint 50",
+    "--address 0x21 get gas-identifier 2",
+    "--address 0x21 set valve-override off",
+    "--address 0x21 monitor flow",
+    "--address 0x21 clear reset az-warning",
+    "--address 0x21 read 0x6A 1 0xA9",
+];
 
 const PURGE: &str =
     "A setpoint of 122 % or more opens the valve fully; the request for that is `purge`";

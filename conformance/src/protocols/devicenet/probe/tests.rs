@@ -3,12 +3,10 @@ use codec_devicenet::{Choice, Config, Host, Identity, Mac, Request, profile::com
 
 use crate::{
     link::Slcan,
-    probe::{
-        Options,
-        testing::{Probed, options, probe},
-    },
+    probe::Options,
+    protocols::testing::{Probed, options, probe},
+    report::Verdict,
     simulate::{Settings, Simulator},
-    suite::Verdict,
 };
 
 fn simulator(device: &str) -> Simulator {

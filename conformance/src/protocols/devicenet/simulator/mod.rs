@@ -1,8 +1,6 @@
 //! What the simulated ALTA and DMA share: the standard objects, polling, and the catalogue's checks.
 
-pub mod alta;
-pub mod dma;
-mod store;
+pub mod store;
 
 use anyhow::{Context as _, Result, ensure};
 use codec_core::{Direction, Duration, Instant, Step};
@@ -29,7 +27,7 @@ use crate::{
 
 const IDENTITY: Identity = Identity { vendor: 36, serial: 1_000_001 };
 
-const DEFAULTS: Defaults<'_> = &[
+pub const DEFAULTS: Defaults<'_> = &[
     ("vendor", "36"),
     ("serial-number", "1000001"),
     ("serial-text", "1000001"),
@@ -44,7 +42,7 @@ const DEFAULTS: Defaults<'_> = &[
 ];
 
 /// What one kind of instrument adds to its catalogue.
-trait Behaviour: Send + 'static {
+pub trait Behaviour: Send + 'static {
     const PROFILE: &'static Profile;
     /// The attribute that the sensor's member of an assembly reports.
     const READING: Item<Analog>;
@@ -71,11 +69,11 @@ trait Behaviour: Send + 'static {
 }
 
 /// A request that has passed the catalogue's checks.
-struct Call<'a> {
-    data: &'a [u8],
+pub struct Call<'a> {
+    pub data: &'a [u8],
     /// Its analog value, as a fraction of full scale.
-    fraction: Option<f64>,
-    is_polling: bool,
+    pub fraction: Option<f64>,
+    pub is_polling: bool,
 }
 
 struct Slave<B> {
@@ -93,7 +91,7 @@ struct Slave<B> {
 
 /// Checks the setup, and gives the full scale as it is sent.
 #[expect(clippy::cast_possible_truncation, reason = "checked just after")]
-fn full_scale(setup: Setup) -> Result<f32> {
+pub fn full_scale(setup: Setup) -> Result<f32> {
     let whole = setup.full_scale as f32;
     ensure!(
         (1e-6..=1e9).contains(&whole),
@@ -103,7 +101,11 @@ fn full_scale(setup: Setup) -> Result<f32> {
     Ok(whole)
 }
 
-fn boot<B: Behaviour>(behaviour: B, mut store: Store, address: u8) -> Result<Box<dyn Instrument>> {
+pub fn boot<B: Behaviour>(
+    behaviour: B,
+    mut store: Store,
+    address: u8,
+) -> Result<Box<dyn Instrument>> {
     let mac = Mac::new(address).context("in the address")?;
     store.put(common::MAC, address);
     let mut config = DeviceConfig::new(Config::new(mac, IDENTITY));
@@ -290,13 +292,13 @@ impl<B: Behaviour> Slave<B> {
     }
 }
 
-fn of<T, A>(item: Item<T, A>, instance: u16) -> Item<T, A> {
+pub fn of<T, A>(item: Item<T, A>, instance: u16) -> Item<T, A> {
     item.of(instance).expect("the catalogue has checked the instance")
 }
 
 /// A context whose full scale is `counts`, 100 %, or `range` in its unit.
 #[expect(clippy::cast_possible_truncation, reason = "it is sent as a REAL")]
-fn scaled(context: Context, counts: u16, (range, unit): (f32, Unit)) -> Context {
+pub fn scaled(context: Context, counts: u16, (range, unit): (f32, Unit)) -> Context {
     match (context.unit(), unit.convert(range.into(), context.unit())) {
         (Unit::COUNTS, _) => context.with_full_scale(Number::Int(counts.into())),
         (_, Some(whole)) => context.with_full_scale(Number::Real(whole as f32)),
@@ -304,7 +306,7 @@ fn scaled(context: Context, counts: u16, (range, unit): (f32, Unit)) -> Context 
     }
 }
 
-fn transition(store: &mut Store, from: &[DeviceState], to: DeviceState) -> Result<(), Status> {
+pub fn transition(store: &mut Store, from: &[DeviceState], to: DeviceState) -> Result<(), Status> {
     match store.get(common::DEVICE_STATE) {
         state if from.contains(&state) => store.put(common::DEVICE_STATE, to),
         state if state == to => return Err(Status::ALREADY_IN_STATE),
@@ -314,7 +316,7 @@ fn transition(store: &mut Store, from: &[DeviceState], to: DeviceState) -> Resul
 }
 
 /// Compares a reading with the high and low alarm and warning trip points, in that order.
-fn trip(store: &mut Store, reading: f64, points: [f64; 4]) -> TripStatus {
+pub fn trip(store: &mut Store, reading: f64, points: [f64; 4]) -> TripStatus {
     let enables = [common::TRIP_ALARM_ENABLE, common::TRIP_WARNING_ENABLE].map(|it| store.get(it));
     let passed =
         [reading > points[0], reading < points[1], reading > points[2], reading < points[3]];
@@ -325,13 +327,13 @@ fn trip(store: &mut Store, reading: f64, points: [f64; 4]) -> TripStatus {
 }
 
 /// Sets the exception status by whether there are device alarms and warnings.
-fn summarise(store: &mut Store, has_alarm: bool, has_warning: bool) {
+pub fn summarise(store: &mut Store, has_alarm: bool, has_warning: bool) {
     let status = ExceptionStatus::EXPANDED
         | flag(has_alarm, ExceptionStatus::DEVICE_ALARM)
         | flag(has_warning, ExceptionStatus::DEVICE_WARNING);
     store.put(common::EXCEPTIONS, status);
 }
 
-fn flag<T: Default>(is_set: bool, flag: T) -> T {
+pub fn flag<T: Default>(is_set: bool, flag: T) -> T {
     if is_set { flag } else { T::default() }
 }

@@ -8,7 +8,7 @@ use codec_devicenet::{
     profile::{Analog, Entry, Format, Item, Profile, Settings, Typed, common::Class},
 };
 
-use crate::{dissect::encoded, protocols::devicenet::node::value_bytes};
+use crate::{dissect::encoded, protocols::devicenet::parse::value_bytes};
 
 /// Names with their values, as `gaswire encode` takes them. An analog value is in percent.
 pub type Defaults<'a> = &'a [(&'a str, &'a str)];

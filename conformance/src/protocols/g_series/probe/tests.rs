@@ -2,10 +2,8 @@ use codec_core::{Direction, Instant};
 
 use crate::{
     link::Link,
-    probe::{
-        Options,
-        testing::{Probed, options, probe},
-    },
+    probe::Options,
+    protocols::testing::{Probed, options, probe},
     simulate::{Settings, Simulator},
 };
 

@@ -12,7 +12,7 @@ use codec_uii485::{
     message::{Access, Attribute, Class, Entry, Firmware, Type},
 };
 
-use super::explain;
+use super::values::explain;
 use crate::{
     dissect::encoded,
     link,

@@ -1,10 +1,8 @@
 use codec_core::Direction::{self, Device, Host};
 
 use crate::{
-    probe::{
-        Options,
-        testing::{Probed, options, probe},
-    },
+    probe::Options,
+    protocols::testing::{Probed, options, probe},
     simulate::{Settings, Simulator},
 };
 

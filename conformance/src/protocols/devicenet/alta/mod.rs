@@ -1,0 +1,3 @@
+//! The ALTA mass flow controller.
+
+pub mod simulator;

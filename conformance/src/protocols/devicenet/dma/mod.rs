@@ -1,0 +1,3 @@
+//! The DMA Baratron pressure gauge.
+
+pub mod simulator;

@@ -1,0 +1,161 @@
+//! A simulated DMA Baratron, whose chamber stays at half of full scale.
+
+use anyhow::Result;
+use codec_core::Instant;
+use codec_devicenet::{
+    Path,
+    cip::{Context, Unit, Value},
+    exchange::DeviceConfig,
+    message::Status,
+    profile::{
+        Analog, Assembly, Entry, Item, Profile, Settings,
+        common::{self, Class, DeviceState, Exceptions, Mode},
+        dma::{self, Restore},
+    },
+};
+
+use crate::{
+    link::Serial,
+    protocols::devicenet::simulator::{
+        Behaviour, Call, DEFAULTS, boot, full_scale, scaled,
+        store::{Defaults, Store},
+        summarise, transition, trip,
+    },
+    simulate::models::{Instrument, Model, Setup},
+};
+
+pub static MODEL: Model = Model {
+    protocol: "devicenet",
+    device: "dma",
+    address: 63,
+    serial: Serial::plain(115_200),
+    spoil_checksum: None,
+    build,
+    probe: crate::protocols::devicenet::probe::DMA,
+};
+
+#[rustfmt::skip]
+const OWN_DEFAULTS: Defaults<'_> = &[
+    ("device-type", "28"), ("product-code", "3"), ("product-name", "CM"), ("revision", "3.003"),
+    ("devicenet-class-revision", "2"), ("device-kind", "VG"), ("model", "DMA"),
+    ("software-revision", "3.003"), ("hardware-revision", "A"), ("configuration-code", "DMA000000000000"),
+    ("pressure-type", "INT"), ("pressure-unit", "counts"), ("reading-valid", "on"), ("sensor-subclass", "3"),
+    ("gain", "1"), ("averaging", "30"), ("underrange", "-5"),
+    ("alarm-high", "50"), ("alarm-low", "50"), ("warning-high", "50"), ("warning-low", "50"),
+    ("produced-assembly", "2"), ("poll-auto-delete", "on"),
+];
+
+const CHAMBER: f64 = 0.5;
+/// The factory default of Table 35.
+const COUNTS: u16 = 23405;
+
+struct Dma {
+    torr: f32,
+    factory: Store,
+    /// What the coarse zero takes off the chamber's pressure.
+    coarse_zero: f64,
+}
+
+fn build(setup: Setup) -> Result<Box<dyn Instrument>> {
+    let store = Store::new(&dma::PROFILE, &[DEFAULTS, OWN_DEFAULTS].concat());
+    let dma = Dma { torr: full_scale(setup)?, factory: store.clone(), coarse_zero: 0.0 };
+    boot(dma, store, setup.address)
+}
+
+impl Behaviour for Dma {
+    const PROFILE: &'static Profile = &dma::PROFILE;
+    const READING: Item<Analog> = dma::PRESSURE;
+
+    fn configure(config: &mut DeviceConfig) {
+        (config.explicit.produced_size, config.explicit.consumed_size) = (60, 60);
+    }
+
+    fn settings(&self, store: &Store) -> Settings {
+        let context = Context::new(store.get(dma::PRESSURE_TYPE), store.get(dma::PRESSURE_UNIT));
+        Settings::new(scaled(context, COUNTS, (self.torr, Unit::TORR)))
+    }
+
+    #[expect(clippy::cast_possible_truncation, reason = "it is sent as a REAL")]
+    fn refresh(&mut self, now: Instant, store: &mut Store) {
+        let sensed = CHAMBER - self.coarse_zero;
+        let pressure = sensed * f64::from(store.get(dma::GAIN)) + store.fraction(dma::OFFSET);
+        store.put(dma::PRESSURE_FRACTION, sensed as f32);
+        store.put_fraction(dma::PRESSURE, pressure);
+        store.put(dma::RUN_HOURS, (now.as_micros() / 3_600_000_000).try_into().unwrap_or(u16::MAX));
+        let points = [dma::ALARM_HIGH, dma::ALARM_LOW, dma::WARNING_HIGH, dma::WARNING_LOW];
+        let points = points.map(|point| store.fraction(point));
+        // The details have no bits for the trip points, and nothing else ever goes wrong here.
+        trip(store, pressure, points);
+        store.put(dma::ALARMS, Exceptions::default());
+        store.put(dma::WARNINGS, Exceptions::default());
+        summarise(store, false, false);
+    }
+
+    fn power_up(&mut self, store: &mut Store) {
+        store.put(dma::MODE, Mode::USER);
+        store.put(dma::WINK, false);
+    }
+
+    fn is_calibrating(&self, store: &Store, _: u16) -> bool {
+        store.get(dma::MODE) == Mode::CALIBRATION
+    }
+
+    fn assemblies(&self, store: &Store) -> [Option<Assembly>; 2] {
+        [None, dma::PROFILE.assembly(store.get(dma::PRODUCED_ASSEMBLY).into())]
+    }
+
+    fn set(&mut self, store: &mut Store, row: &Entry, call: &Call<'_>) -> Result<(), Status> {
+        let is_idle = store.get(common::DEVICE_STATE) == DeviceState::IDLE;
+        match row.name() {
+            "pressure-type" | "pressure-unit" if !is_idle => Err(Status::DEVICE_STATE_CONFLICT),
+            "produced-assembly" if call.is_polling => Err(Status::OBJECT_STATE_CONFLICT),
+            _ => Ok(()),
+        }
+    }
+
+    #[expect(clippy::cast_possible_truncation, reason = "the gain is a REAL")]
+    fn call(&mut self, store: &mut Store, row: &Entry, call: &Call<'_>) -> Result<Vec<u8>, Status> {
+        use DeviceState as State;
+        let target = call.fraction.unwrap_or(0.0);
+        let (gain, offset) = (f64::from(store.get(dma::GAIN)), store.fraction(dma::OFFSET));
+        let sensed = CHAMBER - self.coarse_zero;
+        let within = |value: f64, least, most| {
+            (least..=most).contains(&value).then_some(value).ok_or(Status::OBJECT_STATE_CONFLICT)
+        };
+        match row.name() {
+            "recover" => transition(store, &[State::IDLE, State::ABORT], State::EXECUTING)?,
+            "abort" => transition(store, &[State::IDLE, State::EXECUTING], State::ABORT)?,
+            "reset-supervisor" => {
+                store.put(common::DEVICE_STATE, State::IDLE);
+                self.power_up(store);
+            }
+            "lock" => store.put(dma::MODE, Mode::USER),
+            "unlock" => store.put(dma::MODE, Mode::CALIBRATION),
+            "coarse-zero" => {
+                self.coarse_zero = within(CHAMBER - (target - offset) / gain, -0.04, 0.2)?
+            }
+            "fine-zero" => {
+                store.put_fraction(dma::OFFSET, within(target - sensed * gain, -0.02, 0.02)?)
+            }
+            "adjust-gain" => {
+                store.put(dma::GAIN, within((target - offset) / sensed, 0.98, 1.02)? as f32)
+            }
+            _ => {
+                let class = row.path().class;
+                let what = Restore::decode(call.data).map_err(|_| Status::INVALID_PARAMETER)?;
+                store.restore(&self.factory, |path| match what {
+                    Restore::Attribute(id) => path == Path::attribute(class, 1, id),
+                    Restore::Object => path.class == class,
+                    Restore::All => {
+                        [Class::SENSOR, Class::CONFIGURATION].contains(&Class(path.class))
+                    }
+                });
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    fn poll_ended(&mut self, store: &mut Store) -> bool {
+        store.get(dma::POLL_AUTO_DELETE)
+    }
+}

@@ -1,0 +1,197 @@
+//! The words of `gaswire encode -p devicenet`.
+
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use codec_core::Direction;
+use codec_devicenet::{
+    Mac, Path, Request,
+    cip::{Context, DataType, Unit},
+    frame::{Explicit, Fragment, Frame, Header, Id, Part, Payload},
+    message::{BodyFormat, Connection, Service},
+    profile::{
+        Access, Entry, Format, Profile, Settings,
+        common::{self, Class},
+    },
+};
+
+use super::{
+    LONGEST_MESSAGE, PROFILES,
+    limits::{allowed, objection},
+    named,
+    parse::{poll_bytes, value_bytes},
+};
+use crate::{
+    dissect::{Words, encoded},
+    record::{hex_text, traffic::Traffic},
+};
+
+pub const EXAMPLES: &[&str] = &[
+    "--address 5 allocate explicit,poll",
+    "--address 5 get vendor from 0",
+    "--address 5 set expected-packet-rate@poll 1000",
+    "--address 5 --device alta start",
+    "--address 5 --device alta set setpoint 50",
+    "--address 5 --device alta set setpoint 100 sccm real",
+    "--address 5 --device alta get gas-symbol@2",
+    "--address 5 --device alta poll override-setpoint-int normal 50",
+    "--address 5 --device dma set pressure-unit Torr",
+    "--address 5 --device dma --allow-calibration fine-zero",
+    "--address 5 get 0x31/1/6",
+];
+
+/// That of the manuals' examples.
+const MASTER: u8 = 1;
+
+pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+    let slave = Mac::new(words.address()?)?;
+    let (list, master) = match words.words[..] {
+        [ref list @ .., "from", master] => (list, Words::integer(master)?),
+        ref list => (list, MASTER),
+    };
+    let counts = Settings::new(Context::new(DataType::Int, Unit::COUNTS));
+    let (profile, factory) = named(words.device).copied().unwrap_or((&common::PROFILE, counts));
+    if let ["poll", values @ ..] = list {
+        return poll_frames(slave, &poll(profile, &factory, values)?);
+    }
+    let master = Mac::new(master)?;
+    ensure!(master != slave, "the master is {master} too; end with `from MAC` to name another");
+
+    let master_word = master.to_string();
+    let (service, target, values) = match list {
+        ["get", target] => (Some(Service::GET_ATTRIBUTE_SINGLE), *target, &[][..]),
+        ["set", target, values @ ..] => (Some(Service::SET_ATTRIBUTE_SINGLE), *target, values),
+        ["get" | "set", ..] | [] => bail!("say `get NAME` or `set NAME VALUE`"),
+        ["allocate", choice] => (None, "allocate", &[*choice, &master_word][..]),
+        [target, values @ ..] => (None, *target, values),
+    };
+    let request = match service.filter(|_| target.contains('/')) {
+        Some(service) => by_number(service, target, values)?,
+        None => by_name(profile, &factory, service, target, values)?,
+    };
+    let candidates = PROFILES.iter().map(|(candidate, _)| *candidate);
+    let mut rows = candidates
+        .filter(|candidate| words.device.is_none_or(|name| name == candidate.name()))
+        .filter_map(|candidate| candidate.find(&request));
+    let calibrates = rows.any(|row| !matches!(row.access(), Access::Read | Access::Write));
+    ensure!(
+        !calibrates || request.service == Service::GET_ATTRIBUTE_SINGLE || words.allow_calibration,
+        "{target} changes or unlocks the calibration, so it needs --allow-calibration"
+    );
+    request_frames(slave, master, &request.borrowed())
+}
+
+/// `CLASS/INSTANCE/ATTRIBUTE`, with data in hex.
+fn by_number(service: Service, target: &str, hex: &[&str]) -> Result<Request<Vec<u8>>> {
+    let [class, instance, attribute] = target.split('/').collect::<Vec<_>>()[..] else {
+        bail!("{target:?} is not CLASS/INSTANCE/ATTRIBUTE")
+    };
+    let (class, instance) = (Words::integer(class)?, Words::integer(instance)?);
+    let path = Path::attribute(class, instance, Words::integer(attribute)?);
+    Ok(Request { service, path, data: hex_text::parse(&hex.join(" "))? })
+}
+
+/// `NAME` or `NAME@INSTANCE`, with a value in words. A service has no verb before it.
+fn by_name(
+    profile: &Profile,
+    factory: &Settings,
+    verb: Option<Service>,
+    target: &str,
+    values: &[&str],
+) -> Result<Request<Vec<u8>>> {
+    let (name, instance) = target.split_once('@').map_or((target, None), |(n, i)| (n, Some(i)));
+    let row = row(profile, name)?;
+    let name = row.name();
+    let is_get = verb == Some(Service::GET_ATTRIBUTE_SINGLE);
+    let service = match (verb, row.service(), row.access()) {
+        (None, Some(service), _) => service,
+        (_, Some(service), Access::Read) if is_get => service,
+        (Some(_), Some(_), _) => bail!("{name} is a service: leave out `get` or `set`"),
+        (None, None, _) => bail!("{name} is an attribute: say `get {name}` or `set {name} VALUE`"),
+        (_, _, Access::Read) if !is_get => bail!("{name} is read-only"),
+        (Some(verb), None, _) => verb,
+    };
+    let path = Path { instance: self::instance(row, instance)?, ..row.path() };
+    if is_get || row.access() == Access::Read || row.is_optional() && values.is_empty() {
+        ensure!(values.is_empty(), "{name} takes no value");
+        return Ok(Request { service, path, data: Vec::new() });
+    }
+    let (data, settings) = value_bytes(row, values, factory)?;
+    if row.analog().is_some() {
+        check_unit(profile, Class(path.class), &settings)?;
+    }
+    row.check(&data, &settings).map_err(|error| anyhow!(objection(row, error)))?;
+    Ok(Request { service, path, data })
+}
+
+fn row(profile: &Profile, name: &str) -> Result<&'static Entry> {
+    let find = |profile: &Profile| profile.entries().find(|row| Words::names(name, row.name()));
+    find(profile).ok_or_else(|| match PROFILES.iter().find(|(other, _)| find(other).is_some()) {
+        Some((other, _)) => anyhow!("{name} needs --device {}", other.name()),
+        None => {
+            anyhow!("nothing is called {name:?}; see `gaswire list -p devicenet --device NAME`")
+        }
+    })
+}
+
+fn instance(row: &Entry, word: Option<&str>) -> Result<u16> {
+    let (name, instances) = (row.name(), row.instances());
+    let is_connection = row.path().class == Class::CONNECTION.0;
+    let connection =
+        |word| Connection::KNOWN.iter().find(|it| is_connection && it.name() == Some(word));
+    let instance = match word {
+        None if instances.len() == 1 => *instances.start(),
+        None if is_connection => bail!("say which connection: {name}@explicit or {name}@poll"),
+        None => bail!("say which gas table, as in {name}@1"),
+        Some(word) => connection(word).map_or_else(|| Words::integer(word), |it| Ok(it.0))?,
+    };
+    ensure!(instances.contains(&instance), "{name} has no instance {instance}");
+    Ok(instance)
+}
+
+/// `[ASSEMBLY] VALUES`, or nothing for an empty poll.
+fn poll(profile: &Profile, factory: &Settings, words: &[&str]) -> Result<Vec<u8>> {
+    let Some((first, rest)) = words.split_first() else { return Ok(Vec::new()) };
+    let (assembly, values) = match row(profile, first).map(Entry::format) {
+        Ok(Format::Assembly(assembly)) => (Some(assembly), rest),
+        _ => (profile.factory_assembly(Direction::Host), words),
+    };
+    let assembly = assembly.filter(|assembly| assembly.direction() == Direction::Host);
+    let assembly =
+        assembly.context("only the ALTA's output assemblies take values; see --device")?;
+    let (data, settings) = poll_bytes(assembly, values, factory)?;
+    check_unit(profile, Class::CONTROLLER, &settings)?;
+    Ok(data)
+}
+
+/// A unit is not sent with its value, so the device could not refuse one that it does not have.
+fn check_unit(profile: &Profile, class: Class, settings: &Settings) -> Result<()> {
+    let Some(row) = profile.find(&Request::get(class.0, 1, 4)) else { return Ok(()) };
+    let unit = settings.of(class).unit();
+    let is_possible = row.check(&unit.0.to_le_bytes(), settings).is_ok();
+    ensure!(is_possible, "{} cannot be {unit}, only {}", row.name(), allowed(row));
+    Ok(())
+}
+
+/// What a master sends for a request in the format 8/8: one frame, or its fragments.
+pub fn request_frames(slave: Mac, master: Mac, request: &Request<&[u8]>) -> Result<Vec<Traffic>> {
+    let port = if request.is_allocation() { Id::unconnected_request } else { Id::explicit_request };
+    let format = BodyFormat::CLASS_8_INSTANCE_8;
+    let body = encoded(LONGEST_MESSAGE, |buffer| request.encode(format, buffer))?;
+    let header = Header { xid: false, mac: master };
+    let frame = |part| from_host(port(slave), Payload::Explicit(Explicit { header, part }));
+    Part::split(&body).map(frame).collect()
+}
+
+/// What a master sends for a poll: one frame, or its fragments.
+pub fn poll_frames(slave: Mac, data: &[u8]) -> Result<Vec<Traffic>> {
+    let frame = |data: &[u8]| from_host(Id::poll(slave), Payload::Data(data));
+    if data.len() <= Frame::MAX_LEN {
+        return Ok(vec![frame(data)?]);
+    }
+    let fragments = Fragment::split(data);
+    fragments.map(|piece| frame(&encoded(Frame::MAX_LEN, |buffer| piece.encode(buffer))?)).collect()
+}
+
+fn from_host(id: Id, payload: Payload<'_>) -> Result<Traffic> {
+    let bytes = encoded(Frame::MAX_LEN, |buffer| Frame { id, payload }.encode(buffer))?;
+    Ok(Traffic { from: Some(Direction::Host), can_id: Some(id.get().into()), bytes })
+}

@@ -1,0 +1,67 @@
+//! A line from words.
+
+use anyhow::{Result, anyhow, bail, ensure};
+use codec_mf1::{
+    Decimal,
+    object::{Level, Object, Parameter, Type, Value},
+};
+use codec_mks_ascii::setup::{Request, frame::Frame};
+
+use super::image::fixed;
+use crate::{
+    dissect::{Words, encoded},
+    protocols::mf1::dissector::setup::objection,
+    record::traffic::Traffic,
+};
+
+const USAGE: &str =
+    "a request is `get`, `set` or `run`, then OBJECT [INSTANCE] NAME, then for `set` the value";
+
+pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+    let [verb, object, ref rest @ ..] = words.words[..] else { bail!(USAGE) };
+    let object = Words::choice(object, &Object::all().collect::<Vec<_>>(), Object::name)?;
+    let (instance, name, value) = match (rest.first().and_then(|word| word.parse().ok()), rest) {
+        (Some(instance), [_, name, value @ ..]) => (instance, name, value.join(" ")),
+        (None, [name, value @ ..]) if object.instances() == 1 => (1, name, value.join(" ")),
+        (None, [_, ..]) => {
+            bail!("{} has {} instances: say which", object.name(), object.instances())
+        }
+        _ => bail!(USAGE),
+    };
+    let named = object.parameters().filter(|it| (it.level() == Level::Function) == (verb == "run"));
+    let parameter = Words::choice(name, &named.collect::<Vec<_>>(), Parameter::name)?;
+    let request = match (verb, value.as_str()) {
+        ("get", "") => Request::Read(parameter),
+        ("run", "") => Request::Run(parameter),
+        ("set", text) if !text.is_empty() => Request::Write(parameter, value_of(parameter, text)?),
+        _ => bail!(USAGE),
+    };
+    request
+        .check(instance)
+        .map_err(|error| anyhow!(objection(&request, error, parameter.is_secret())))?;
+    ensure!(
+        verb == "get" || parameter.lock().is_none() || words.allow_calibration,
+        "{} is protected by a password, so it needs --allow-calibration",
+        parameter.name()
+    );
+    let select = (verb == "run").then_some(Request::Select(object));
+    let line =
+        |request: Request<'_>| encoded(Frame::MAX_LEN, |buffer| request.encode(instance, buffer));
+    select
+        .into_iter()
+        .chain([request])
+        .map(|request| line(request).map(Traffic::from_host))
+        .collect()
+}
+
+/// A value as `decode` shows it: steps of 0.0001 as a decimal, and a code by its number or name.
+fn value_of<'a>(parameter: &Parameter, text: &'a str) -> Result<Value<'a>> {
+    if parameter.data_type() == Type::Fixed {
+        return Ok(Value::Number(fixed(text)?.0.into()));
+    }
+    let code = (0..).zip(parameter.choices()).find(|(_, name)| Words::names(text, name));
+    Ok(match code {
+        Some((code, _)) => Value::Number(Decimal::new(code, 0)),
+        None => parameter.parse(text.as_bytes()).unwrap_or(Value::Text(text.as_bytes())),
+    })
+}

@@ -93,6 +93,12 @@ impl Standing {
         self.phase() == Phase::Fencing
     }
 
+    /// Whether a reply of this shape is owed, to a request or to a fence.
+    #[inline]
+    pub fn owes(self, shape: Shape) -> bool {
+        matches!(self.phase(), Phase::Owed | Phase::Fencing) && shape == self.owed()
+    }
+
     /// Offers a reply of this shape to the fence that was sent, and says whether it is the answer.
     #[inline]
     pub fn take_fence_reply(&mut self, shape: Shape) -> bool {

@@ -21,11 +21,14 @@ fn a_fence_resembles_neither_the_last_reply_nor_the_owed_one_nor_the_next() {
     let mut standing = Standing::IN_STEP;
     standing.take_reply(last);
     assert_eq!(standing.send(Fence::AfterFailure, 4, owed), None);
+    assert!(standing.owes(owed) && !standing.owes(next));
     assert_eq!(standing.send(Fence::AfterFailure, 4, next), Some(3));
+    assert!(standing.owes(Shape::of_fence(3)));
     assert!(standing.is_fencing() && !standing.take_fence_reply(owed));
     assert_eq!(standing.last_fence(), None);
     assert!(standing.take_fence_reply(Shape::of_fence(3)));
     assert_eq!(standing.last_fence(), Some(Shape::of_fence(3)));
+    assert!(!standing.owes(Shape::OTHER));
     assert_eq!(standing.send(Fence::AfterFailure, 4, next), None);
 }
 

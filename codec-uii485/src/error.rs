@@ -28,5 +28,6 @@ codec_core::error_kinds! {
         Unfinished = "unfinished", Number, "the answer did not follow the first ACK in time", CutOff;
         Busy = "busy", Number, "the line does not fall silent", Busy;
         State = "state", Number, "the exchange is not at that step", OutOfTurn;
+        Fence = "fence", Number, "the device did not answer the fence, so the request was not sent", Timeout;
     }
 }

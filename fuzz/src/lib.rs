@@ -113,13 +113,16 @@ pub fn drive(
 ) -> Result<bool> {
     let (mut input, mut sends): (&[u8], _) = (&[], 0);
     loop {
+        let had_input = !input.is_empty();
         match exchange.poll(*now, &mut input) {
             Ok(Step::Send(bytes)) => {
                 sends += 1;
                 assert!(!bytes.is_empty() && sends < 1000);
             }
             Ok(Step::Wait(deadline)) => {
-                assert!(input.is_empty() && deadline > *now, "waits until {deadline:?} at {now:?}");
+                // A host that was given input sends only from the next poll, which may be due already.
+                let is_in_time = deadline > *now || had_input;
+                assert!(input.is_empty() && is_in_time, "waits until {deadline:?} at {now:?}");
                 if source.is_empty() {
                     return Ok(false);
                 }

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// Character times for which the host's answer to samples is awaited.
-const HOST_ANSWER: usize = 20;
+const HOST_ANSWER: u16 = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Phase {
@@ -30,22 +30,26 @@ enum Phase {
 /// Receives the requests for one address and the broadcast address, and sends their answers.
 ///
 /// It sends the first ACK by itself, and ignores damaged packets. Each ENQ of a monitor stream comes
-/// as the same request once more.
+/// as the same request once more. A request counts only if silence follows it, so `poll` takes all
+/// input, and of two requests with no gap between them only the second is answered.
 #[derive(Clone, Debug)]
+#[repr(C)] // Small fields first: a Cortex-M0 reaches only small offsets in one instruction.
 pub struct Device {
     phase: Phase,
     address: Address,
+    control: u8,
     config: Config,
+    /// How long the bytes of a packet may be apart.
+    pause: Duration,
     deadline: Instant,
     /// When the line counts as silent.
     silence: Instant,
     /// How many of the bytes sent the adapter has yet to return.
     echo: usize,
-    control: u8,
     len: usize,
+    receiver: Receiver,
     /// The request, and then the reply.
     packet: [u8; Packet::MAX_LEN],
-    receiver: Receiver,
 }
 
 impl Device {
@@ -55,6 +59,7 @@ impl Device {
             phase: Phase::Listen,
             address,
             config,
+            pause: config.allowance(GAP, Duration::ZERO),
             deadline: Instant::NEVER,
             silence: Instant::NEVER,
             echo: 0,
@@ -104,7 +109,7 @@ impl Device {
     }
 
     fn receive(&mut self, now: Instant, byte: u8) {
-        self.silence = self.config.overdue(now, GAP, Duration::ZERO);
+        self.silence = now + self.pause;
         if let Some(less) = self.echo.checked_sub(1) {
             self.echo = less;
             return;
@@ -118,11 +123,14 @@ impl Device {
             Phase::Acknowledge | Phase::Stream => self.phase = Phase::Listen,
             _ => {}
         }
-        let Some(packet) = self.receiver.push(byte) else { return };
+        if self.receiver.push(byte, &mut self.packet).is_none() {
+            return;
+        }
         // Whoever it is for, the host has left the request in hand.
         self.phase = Phase::Listen;
-        let is_ours = [self.address, Address::BROADCAST].contains(&packet.address);
-        if is_ours && packet.address != Address::HOST && packet.encode(&mut self.packet).is_ok() {
+        let [to, ..] = self.packet;
+        let is_ours = to == self.address.get() || to == Address::BROADCAST.get();
+        if is_ours && to != Address::HOST.get() {
             (self.phase, self.deadline) = (Phase::Acknowledge, now + self.config.characters(GAP));
         }
     }
@@ -132,7 +140,7 @@ impl Device {
         let len = control.map_or(self.len, |_| 1);
         if self.config.echo {
             self.echo = self.echo.saturating_add(len);
-            self.silence = self.config.overdue(now, len.wrapping_add(GAP), Duration::ZERO);
+            self.silence = now + self.config.allowance(GAP, self.config.sending(len));
         }
         let Some(control) = control else { return self.packet.get(..len).unwrap_or_default() };
         self.control = control as u8;
@@ -173,7 +181,7 @@ impl Exchange for Device {
                 self.phase =
                     if is_monitor && control.is_none() { Phase::Stream } else { Phase::Listen };
                 self.deadline =
-                    self.config.overdue(now, self.len.wrapping_add(HOST_ANSWER), Duration::ZERO);
+                    now + self.config.allowance(HOST_ANSWER, self.config.sending(self.len));
                 return Ok(Step::Send(self.send(now, control)));
             }
             Phase::Stream if is_due => self.phase = Phase::Listen,

@@ -3,9 +3,9 @@
 //! It knows what must come next, so it needs no deframer and never searches for an ACK: any byte
 //! out of turn fails the attempt.
 
-use codec_core::{Duration, Exchange, Instant, Outcome, Step};
+use codec_core::{Duration, Exchange, Fence, Instant, Outcome, Step, turn};
 
-use super::{Config, GAP};
+use super::{Config, GAP, fence::Fences, plus};
 use crate::{
     Address, Error, ErrorKind, Reply, Request,
     frame::{Control, HEADER_LEN, PATH_LEN, Packet, Path, STX, Service, TRAILER_LEN, Tolerances},
@@ -15,7 +15,7 @@ use crate::{
 const ACK: u8 = Control::Ack as u8;
 const NAK: u8 = Control::Nak as u8;
 /// Character times from the end of a request to the end of the first ACK, at most.
-const FIRST_ACK: usize = 5;
+const FIRST_ACK: u16 = 5;
 /// How often input may put a request off. The longest answer, a byte at a time, stays well below it.
 const PATIENCE: u16 = 1000;
 /// Whole words, which take less code to clear.
@@ -24,14 +24,14 @@ const BUFFER: usize = Packet::MAX_LEN.next_multiple_of(8);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Phase {
     Idle,
-    /// The request goes out once the line has been silent.
+    /// The request, or a fence before it, goes out once the line has been silent.
     Request,
     FirstAck,
     /// The second ACK, a NAK or the start of a reply is due.
     Answer,
     Packet,
     /// An ACK or NAK counts only once silence has shown that it is not part of something else.
-    Settle,
+    Confirm,
     /// Samples have come, and the caller chooses between `Enq` and `Ack`.
     Samples,
     Enq,
@@ -43,31 +43,44 @@ enum Phase {
 
 impl Phase {
     fn listens(self) -> bool {
-        matches!(self, Self::FirstAck | Self::Answer | Self::Packet | Self::Settle)
+        matches!(self, Self::FirstAck | Self::Answer | Self::Packet | Self::Confirm)
     }
 }
 
 /// Sends one request at a time, and collects its answer.
 ///
-/// After a failed attempt, or input that nobody asked for, the next request waits until the line
-/// has been silent for as long as an answer can take. So a late ACK is not taken for a new one.
+/// After a failed attempt, the next waits until the first one's time is up and [`Config::settle`] has
+/// passed. After input that nobody asked for, it waits until the line has been silent for as long as
+/// an answer can take. So a late ACK is not taken for a new one.
 #[derive(Clone, Debug)]
 #[repr(C)] // Small fields first: a Cortex-M0 reaches only small offsets in one instruction.
 pub struct Host {
-    config: Config,
     phase: Phase,
+    /// The service and path of what was last sent, which the answer must repeat.
     service: Service,
+    path: Path,
+    is_fence: bool,
     /// The control byte that was the answer, or that was last sent.
     control: u8,
     retries: u8,
     tolerated: Tolerances,
     patience: u16,
-    path: Path,
+    config: Config,
+    /// How long the bytes of an answer may be apart.
+    pause: Duration,
     deadline: Instant,
-    sent: usize,
+    /// Until when an answer that has not come is waited out.
+    owed_until: Instant,
     /// How many of the bytes last sent the adapter has yet to return.
     echo: usize,
     received: usize,
+    /// The service and path of the request.
+    asked: (Service, Path),
+    request_len: usize,
+    /// Why the request failed when it was last sent.
+    failure: Option<Error>,
+    fence: [u8; Packet::MIN_LEN],
+    fences: Fences,
     request: [u8; BUFFER],
     reply: [u8; BUFFER],
 }
@@ -76,37 +89,46 @@ impl Host {
     /// A host with nothing to do.
     #[inline]
     pub const fn new(config: Config) -> Self {
+        let (service, path) = (Service::Read, Path::new(0, 0, 0));
         Self {
             phase: Phase::Idle,
-            service: Service::Read,
-            path: Path::new(0, 0, 0),
+            service,
+            path,
+            is_fence: false,
             control: 0,
             retries: 0,
             tolerated: Tolerances::NONE,
             patience: 0,
             config,
+            pause: config.allowance(GAP, Duration::ZERO),
             deadline: Instant::ZERO,
-            sent: 0,
+            owed_until: Instant::ZERO,
             echo: 0,
             received: 0,
+            asked: (service, path),
+            request_len: 0,
+            failure: None,
+            fence: [0; Packet::MIN_LEN],
+            fences: Fences::NONE,
             request: [0; BUFFER],
             reply: [0; BUFFER],
         }
     }
 
-    /// Begins a request to `address`, giving up any that is in hand. [`Host::poll`] sends it.
+    /// Begins a request to `address`. [`Host::poll`] sends it. One that is in hand counts as failed.
     ///
     /// After an error nothing is in hand, so an earlier reply cannot be taken for this one's.
     pub fn start(&mut self, address: Address, request: &Request<'_>) -> Result<(), Error> {
         if self.phase.listens() {
-            self.deadline = self.deadline + self.config.answer;
+            self.put_off(self.deadline);
         }
         self.phase = Phase::Idle;
         if address == Address::HOST {
             return Err(Error::new(ErrorKind::Address).with_found(address.get()));
         }
-        self.sent = request.packet(address).encode(&mut self.request)?;
-        (self.service, self.path) = (request.service(), request.path());
+        self.request_len = request.packet(address).encode(&mut self.request)?;
+        self.fences.start(address);
+        (self.asked, self.failure) = ((request.service(), request.path()), None);
         (self.retries, self.patience) = (self.config.retries, PATIENCE);
         self.phase = Phase::Request;
         Ok(())
@@ -149,16 +171,16 @@ impl Host {
         Ok(())
     }
 
-    /// Enters `phase`, which is overdue after `count` characters and `wait`.
-    #[inline(never)] // One copy of the 64-bit sums.
-    fn enter(&mut self, phase: Phase, now: Instant, count: usize, wait: Duration) {
-        (self.phase, self.deadline) = (phase, self.config.overdue(now, count, wait));
+    #[inline(never)] // One copy of the 64-bit sum.
+    fn enter(&mut self, phase: Phase, now: Instant, allowance: Duration) {
+        (self.phase, self.deadline) = (phase, now + allowance);
     }
 
     /// The last thing sent, in a phase that follows it.
     fn outgoing(&self) -> &[u8] {
         match self.phase {
-            Phase::FirstAck => self.request.get(..self.sent).unwrap_or_default(),
+            Phase::FirstAck if self.is_fence => &self.fence,
+            Phase::FirstAck => self.request.get(..self.request_len).unwrap_or_default(),
             _ => core::slice::from_ref(&self.control),
         }
     }
@@ -183,17 +205,17 @@ impl Host {
         }
         let is_write = self.service == Service::Write;
         match (self.phase, byte) {
-            (Phase::FirstAck, ACK) => self.enter(Phase::Answer, now, 1, self.config.answer),
+            (Phase::FirstAck, ACK) => self.enter(Phase::Answer, now, self.answer_time()),
             (Phase::FirstAck, NAK) if self.config.tolerances.contains(Tolerances::LONE_NAK) => {
                 self.tolerated |= Tolerances::LONE_NAK;
-                self.settle(now, byte);
+                self.confirm(now, byte);
             }
-            (Phase::Answer, NAK) => self.settle(now, byte),
-            (Phase::Answer, ACK) if is_write => self.settle(now, byte),
+            (Phase::Answer, NAK) => self.confirm(now, byte),
+            (Phase::Answer, ACK) if is_write => self.confirm(now, byte),
             (Phase::Answer, 0) if !is_write => self.push(byte),
             (Phase::Packet, _) => {
                 self.push(byte);
-                self.enter(Phase::Packet, now, GAP, Duration::ZERO);
+                self.enter(Phase::Packet, now, self.pause);
                 return self.check_packet();
             }
             _ => return self.stray(byte, ErrorKind::Unexpected),
@@ -201,9 +223,9 @@ impl Host {
         Ok(())
     }
 
-    fn settle(&mut self, now: Instant, control: u8) {
+    fn confirm(&mut self, now: Instant, control: u8) {
         self.control = control;
-        self.enter(Phase::Settle, now, GAP, Duration::ZERO);
+        self.enter(Phase::Confirm, now, self.pause);
     }
 
     fn push(&mut self, byte: u8) {
@@ -232,8 +254,11 @@ impl Host {
                 if packet.service != self.service {
                     return Err(ErrorKind::Mismatch.into());
                 }
-                self.phase =
-                    if self.service == Service::Read { Phase::Ack } else { Phase::Samples };
+                self.finish(if self.service == Service::Read {
+                    Phase::Ack
+                } else {
+                    Phase::Samples
+                });
             }
         }
         Ok(())
@@ -252,27 +277,64 @@ impl Host {
             Phase::FirstAck => ErrorKind::Timeout,
             Phase::Answer => ErrorKind::Unfinished,
             Phase::Packet => ErrorKind::Truncated,
+            _ if self.is_fence => {
+                self.fences.refused(self.path);
+                ErrorKind::Refused
+            }
             _ => {
-                self.phase = Phase::Done;
+                self.finish(Phase::Done);
                 return Ok(());
             }
         }))
     }
 
+    /// The answer has come, so nothing is owed.
+    fn finish(&mut self, phase: Phase) {
+        (self.phase, self.owed_until) = (phase, Instant::ZERO);
+        self.fences.answered(self.service, self.path);
+    }
+
     /// Waits out whatever answer may still be on its way.
     fn put_off(&mut self, now: Instant) {
-        self.enter(self.phase, now, GAP, self.config.answer);
+        self.enter(self.phase, now, plus(self.pause, self.config.answer));
+        self.deadline = self.deadline.max(self.owed_until);
+    }
+
+    /// Ends the request. The error says that it was not sent only if no attempt has left.
+    fn give_up(&mut self, unsent: ErrorKind) -> Error {
+        self.phase = Phase::Idle;
+        self.failure.unwrap_or(unsent.into())
+    }
+
+    /// How long after the first ACK the answer is overdue.
+    fn answer_time(&self) -> Duration {
+        plus(plus(self.config.character, self.config.answer), self.config.latency)
+    }
+
+    /// Makes the request, or a fence in its place, the next thing to be sent.
+    fn choose_packet(&mut self) -> Result<(), Error> {
+        (self.service, self.path) = self.asked;
+        let fence = self.fences.before(self.config.fence, self.service, self.path);
+        self.is_fence = fence.is_some();
+        if let Some(path) = fence {
+            (self.service, self.path) = (Service::Read, path);
+            Request::read_raw(path).packet(self.fences.address).encode(&mut self.fence)?;
+        }
+        Ok(())
     }
 
     /// Sends what belongs before `phase`, which is overdue `count` characters and `wait` after it.
-    fn send(&mut self, phase: Phase, now: Instant, count: usize, wait: Duration) -> Step<&[u8]> {
+    fn send(&mut self, phase: Phase, now: Instant, count: u16, wait: Duration) -> Step<&[u8]> {
         self.phase = phase;
-        if phase.listens() {
-            (self.received, self.tolerated) = (0, Tolerances::NONE);
-        }
         let len = self.outgoing().len();
         self.echo = if self.config.echo { len } else { 0 };
-        self.enter(phase, now, len.wrapping_add(count), wait);
+        let allowance = self.config.allowance(count, plus(self.config.sending(len), wait));
+        self.enter(phase, now, allowance);
+        if phase.listens() {
+            (self.received, self.tolerated) = (0, Tolerances::NONE);
+            let whole = plus(allowance, self.answer_time());
+            self.owed_until = now + plus(whole, turn::settle(self.config.settle, whole));
+        }
         Step::Send(self.outgoing())
     }
 }
@@ -282,40 +344,45 @@ impl Exchange for Host {
 
     fn poll(&mut self, now: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
         let input = core::mem::take(input);
-        if matches!(self.phase, Phase::Idle | Phase::Request | Phase::Done)
-            && !input.iter().all(|&byte| self.config.ignores(byte))
-        {
+        if matches!(self.phase, Phase::Idle | Phase::Request | Phase::Done) && !input.is_empty() {
             self.patience = self.patience.saturating_sub(1);
-            self.put_off(now);
+            if !input.iter().all(|&byte| self.config.ignores(byte)) {
+                self.put_off(now);
+            }
         }
         if let Err(error) = self.listen(now, input) {
-            self.phase = Phase::Idle;
+            if !self.is_fence {
+                self.failure = Some(error);
+            }
             self.put_off(now);
-            self.retries = self.retries.checked_sub(1).ok_or(error)?;
-            self.phase = Phase::Request;
+            let Some(retries) = self.retries.checked_sub(1) else {
+                return Err(self.give_up(ErrorKind::Fence));
+            };
+            (self.phase, self.retries) = (Phase::Request, retries);
+        }
+        // The value has come, so a lost echo is no reason to fail.
+        if self.phase == Phase::Closing
+            && (self.echo == 0 || input.contains(&ACK) || now >= self.deadline)
+        {
+            let next = if self.is_fence { Phase::Request } else { Phase::Done };
+            self.enter(next, now, self.config.characters(1 + GAP));
         }
         Ok(match self.phase {
             Phase::Idle => return Err(ErrorKind::State.into()),
-            Phase::Request if self.patience == 0 => {
-                self.phase = Phase::Idle;
-                return Err(ErrorKind::Busy.into());
-            }
-            Phase::Request if now >= self.deadline => {
+            Phase::Request if self.patience == 0 => return Err(self.give_up(ErrorKind::Busy)),
+            Phase::Request if input.is_empty() && now >= self.deadline => {
+                self.choose_packet()?;
                 self.send(Phase::FirstAck, now, FIRST_ACK, Duration::ZERO)
             }
             Phase::Enq => {
+                // Samples are owed again. The last ones came, so this policy asks for no fence.
+                self.fences.before(Fence::AfterFailure, self.service, self.path);
                 self.control = Control::Enq as u8;
                 self.send(Phase::Answer, now, 1, self.config.samples())
             }
             Phase::Ack => {
                 self.control = ACK;
                 self.send(Phase::Closing, now, GAP, Duration::ZERO)
-            }
-            // The value has come, so a lost echo is no reason to fail.
-            Phase::Closing if self.echo == 0 || input.contains(&ACK) || now >= self.deadline => {
-                self.phase = Phase::Done;
-                self.deadline = now + self.config.characters(1 + GAP);
-                Step::Done
             }
             Phase::Samples | Phase::Done => Step::Done,
             _ => Step::Wait(self.deadline),

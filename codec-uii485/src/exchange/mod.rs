@@ -7,17 +7,18 @@
 //! | Monitor | request | ACK, then samples or NAK | ENQ for more samples, or ACK |
 
 mod device;
+mod fence;
 mod host;
 mod receiver;
 
-use codec_core::{Duration, Instant};
+use codec_core::{AUTO_SETTLE, Duration, Fence};
 pub use device::Device;
 pub use host::Host;
 
 use crate::frame::{Tolerances, is_turnaround_noise};
 
 /// Character times after which a line counts as idle.
-const GAP: usize = 2;
+const GAP: u16 = 2;
 
 /// The line and its quirks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +42,20 @@ pub struct Config {
     pub echo: bool,
     /// The quirks to let through. The default is none.
     pub tolerances: Tolerances,
+    /// How long a host leaves the line alone once the time of a failed attempt is up.
+    ///
+    /// The default, [`AUTO_SETTLE`], stands for that whole time: the request, 6 characters, `answer`
+    /// and twice `latency`.
+    #[cfg_attr(feature = "serde", serde(default = "auto_settle"))]
+    pub settle: Duration,
+    /// When a host first reads the device's address or flow, to learn that no older answer is still
+    /// on its way. The default is never. A fence that fails uses up a retry.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub fence: Fence,
+}
+
+const fn auto_settle() -> Duration {
+    AUTO_SETTLE
 }
 
 impl Default for Config {
@@ -52,21 +67,26 @@ impl Default for Config {
             retries: 2,
             echo: false,
             tolerances: Tolerances::NONE,
+            settle: auto_settle(),
+            fence: Fence::Off,
         }
     }
 }
 
 impl Config {
-    /// The time of so many characters, of which there are never more than a few hundred.
-    fn characters(&self, count: usize) -> Duration {
-        let [low, high, ..] = count.to_le_bytes();
-        self.character.times(u16::from_le_bytes([low, high]).into())
+    /// The time after which something that takes `count` characters and `wait` is overdue.
+    #[inline(never)]
+    const fn allowance(&self, count: u16, wait: Duration) -> Duration {
+        plus(plus(self.characters(count), wait), self.latency)
     }
 
-    /// When something that takes `count` characters and `wait` is overdue.
-    fn overdue(&self, now: Instant, count: usize, wait: Duration) -> Instant {
-        let micros = self.characters(count).as_micros().saturating_add(wait.as_micros());
-        now + Duration::from_micros(micros.saturating_add(self.latency.as_micros()))
+    const fn characters(&self, count: u16) -> Duration {
+        self.character.times(count as u32)
+    }
+
+    /// The time that so many bytes take to send. There are never more than a few hundred.
+    fn sending(&self, len: usize) -> Duration {
+        self.characters(len.try_into().unwrap_or(u16::MAX))
     }
 
     /// How long a device may take after an ENQ: it can gather 15 samples, which take 150 ms.
@@ -77,4 +97,8 @@ impl Config {
     fn ignores(&self, byte: u8) -> bool {
         self.tolerances.contains(Tolerances::TURNAROUND_NOISE) && is_turnaround_noise(byte)
     }
+}
+
+const fn plus(one: Duration, other: Duration) -> Duration {
+    Duration::from_micros(one.as_micros().saturating_add(other.as_micros()))
 }

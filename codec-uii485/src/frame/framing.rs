@@ -2,7 +2,11 @@
 
 use codec_core::{Outcome, Scan};
 
-use super::{Frame, HEADER_LEN, Packet, STX, TRAILER_LEN, damage, is_turnaround_noise};
+use super::{
+    Frame, HEADER_LEN, Packet, STX,
+    damage::{self, has_stx, has_trace_of_header, has_whole_header},
+    is_turnaround_noise,
+};
 use crate::{Error, ErrorKind};
 
 /// How far damage is followed: the longest packet with a stray byte in it.
@@ -33,7 +37,7 @@ impl codec_core::Framing for Framing {
         let verdict = match (Frame::decode(window), window) {
             (Outcome::Complete(Frame::Control(_), _), [_]) if !last => Scan::NeedMore,
             (Outcome::Complete(Frame::Control(_), _), [_, STX]) => Scan::NeedMore,
-            (Outcome::Complete(Frame::Control(_), _), &[found, STX, 0x80..=0x82, ..]) => {
+            (Outcome::Complete(Frame::Control(_), _), &[found, ..]) if has_whole_header(window) => {
                 let error = Error::new(ErrorKind::Address).at(0).with_found(found);
                 self.recover(window, last, Some(error))
             }
@@ -57,13 +61,11 @@ impl Framing {
     /// Judges a window that starts with no frame. Without an `error`, it ends inside a packet.
     #[cold]
     fn recover<'a>(self, window: &[u8], last: bool, error: Option<Error>) -> Verdict<'a> {
-        let has_header = match window {
-            [_, STX, ..] | [0x80..=0x82, ..] | [_, 0x80..=0x82, ..] | [_, _, 0x80..=0x82, ..] => {
-                true
-            }
-            [_] | [_, _] if !last => return Scan::NeedMore,
-            _ => false,
-        };
+        let has_header = has_trace_of_header(window);
+        let may_yet_have_one = !last && window.len() < HEADER_LEN - 1;
+        if !has_header && may_yet_have_one {
+            return Scan::NeedMore;
+        }
         let may_be_tail =
             !self.in_step && window.first().is_some_and(|&byte| !is_turnaround_noise(byte));
         if !has_header && !may_be_tail {
@@ -73,7 +75,7 @@ impl Framing {
         if error.is_none() && bytes.len() == window.len() {
             return Scan::NeedMore;
         }
-        if let [_, STX, 0x80..=0x82, ..] = bytes {
+        if has_whole_header(bytes) {
             let len = damage::behind_whole_header(bytes);
             return Scan::Invalid(blame(bytes, len, error), len);
         }
@@ -91,7 +93,7 @@ impl Framing {
 fn before_next_packet(window: &[u8], last: bool) -> Option<&[u8]> {
     for start in 1..REACH {
         let Some((before, rest)) = window.split_at_checked(start) else { break };
-        if !matches!(rest, [_, STX, ..] | [_] | []) {
+        if rest.len() > 1 && !has_stx(rest) {
             continue;
         }
         match Packet::decode(rest) {
@@ -107,9 +109,7 @@ fn before_next_packet(window: &[u8], last: bool) -> Option<&[u8]> {
 fn blame(bytes: &[u8], len: usize, error: Option<Error>) -> Error {
     error.filter(|error| error.offset() < Some(len)).unwrap_or_else(|| {
         let error = Error::new(ErrorKind::Truncated).at(len).with_found(len);
-        let count = bytes.get(HEADER_LEN - 1).map(|&count| usize::from(count));
-        count.map_or(error, |count| {
-            error.with_expected(count.wrapping_add(HEADER_LEN + TRAILER_LEN))
-        })
+        let count = bytes.get(HEADER_LEN - 1);
+        count.map_or(error, |&count| error.with_expected(Packet::len_for(count)))
     })
 }

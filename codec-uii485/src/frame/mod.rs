@@ -6,6 +6,7 @@ mod parse;
 
 use codec_core::{Direction, checked_integer, flag_set, writer::Writer};
 pub use framing::{Deframer, Framing};
+pub(crate) use parse::packet_len;
 
 use crate::{Error, ErrorKind};
 
@@ -133,7 +134,15 @@ impl Packet<'_> {
     /// The most data in a packet. Firmware up to 3.21 uses 30 bytes at most.
     pub const MAX_DATA: usize = u8::MAX as usize - PATH_LEN;
     /// The longest packet.
-    pub const MAX_LEN: usize = HEADER_LEN + u8::MAX as usize + TRAILER_LEN;
+    pub const MAX_LEN: usize = Self::len_for(u8::MAX);
+    /// A packet with no data.
+    pub(crate) const MIN_LEN: usize = HEADER_LEN + PATH_LEN + TRAILER_LEN;
+
+    /// The length of a packet whose header has this count.
+    #[inline]
+    pub(crate) const fn len_for(count: u8) -> usize {
+        (count as usize).wrapping_add(HEADER_LEN + TRAILER_LEN)
+    }
 
     /// Who sent it.
     pub fn direction(&self) -> Direction {
@@ -189,7 +198,7 @@ impl Frame<'_> {
 }
 
 pub(crate) const STX: u8 = 0x02;
-const PAD: u8 = 0x00;
+pub(crate) const PAD: u8 = 0x00;
 /// Address, STX, service and count.
 pub(crate) const HEADER_LEN: usize = 4;
 pub(crate) const PATH_LEN: usize = 3;
@@ -197,7 +206,7 @@ pub(crate) const PATH_LEN: usize = 3;
 pub(crate) const TRAILER_LEN: usize = 2;
 
 #[inline]
-fn sum(bytes: &[u8]) -> u8 {
+pub(crate) fn sum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))
 }
 

@@ -2,11 +2,16 @@
 
 use codec_core::{
     Outcome,
-    grammar::{self, array, byte, byte_as, fail, literal, outcome, take},
+    grammar::{self, array, byte_as, literal, outcome, take},
+};
+use nom::{
+    Parser,
+    branch::alt,
+    sequence::{preceded, terminated},
 };
 
 use super::{Address, Control, Frame, PAD, PATH_LEN, Packet, Path, STX, Service};
-use crate::{Error, ErrorKind};
+use crate::ErrorKind;
 
 type Parsed<'a, T> = grammar::Parsed<'a, T, ErrorKind>;
 
@@ -17,10 +22,7 @@ impl<'a> Frame<'a> {
     /// would take the data of a damaged packet for ACKs.
     #[inline]
     pub fn decode(input: &'a [u8]) -> Outcome<Self, ErrorKind> {
-        match input.first().copied().and_then(Control::from_byte) {
-            Some(control) => Outcome::Complete(Self::Control(control), 1),
-            None => Packet::decode(input).map(Self::Packet),
-        }
+        outcome(input, frame(input))
     }
 }
 
@@ -32,24 +34,34 @@ impl<'a> Packet<'a> {
     }
 }
 
+/// The length of the packet that `input` begins, if it has a whole and sound header.
+#[inline]
+pub(crate) fn packet_len(input: &[u8]) -> Option<usize> {
+    header(input).ok().map(|(_, (_, _, count))| Packet::len_for(count))
+}
+
+#[inline]
+fn frame(input: &[u8]) -> Parsed<'_, Frame<'_>> {
+    let control = byte_as(ErrorKind::Address, Control::from_byte);
+    alt((control.map(Frame::Control), packet.map(Frame::Packet))).parse(input)
+}
+
 #[inline]
 fn packet(input: &[u8]) -> Parsed<'_, Packet<'_>> {
-    let (rest, address) = byte_as(ErrorKind::Address, |byte| Address::new(byte).ok())(input)?;
-    let (rest, ()) = literal(STX, ErrorKind::Stx)(rest)?;
-    let (rest, service) = byte_as(ErrorKind::Service, Service::from_byte)(rest)?;
-    let (rest, (count, data_len)) = byte_as(ErrorKind::Count, |count| {
-        usize::from(count).checked_sub(PATH_LEN).map(|data_len| (count, data_len))
-    })(rest)?;
-    let (rest, [class, instance, attribute]) = array(rest)?;
-    let (rest, data) = take(data_len)(rest)?;
-    let (tail, ()) = literal(PAD, ErrorKind::Pad)(rest)?;
-    let (rest, found) = byte(tail)?;
+    let (rest, (address, service, count)) = header(input)?;
+    let path = array.map(|[class, instance, attribute]| Path { class, instance, attribute });
+    let data = take(usize::from(count).wrapping_sub(PATH_LEN));
+    let (rest, (path, data)) =
+        terminated((path, data), literal(PAD, ErrorKind::Pad)).parse(rest)?;
+    let packet = Packet { address, service, path, data };
+    literal(packet.checksum(count), ErrorKind::Checksum).map(|()| packet).parse(rest)
+}
 
-    let packet = Packet { address, service, path: Path { class, instance, attribute }, data };
-    match packet.checksum(count) {
-        expected if expected == found => Ok((rest, packet)),
-        expected => {
-            fail(tail, Error::new(ErrorKind::Checksum).with_expected(expected).with_found(found))
-        }
-    }
+#[inline]
+fn header(input: &[u8]) -> Parsed<'_, (Address, Service, u8)> {
+    let address = byte_as(ErrorKind::Address, |byte| Address::new(byte).ok());
+    let service = byte_as(ErrorKind::Service, Service::from_byte);
+    let count =
+        byte_as(ErrorKind::Count, |count| (usize::from(count) >= PATH_LEN).then_some(count));
+    (address, preceded(literal(STX, ErrorKind::Stx), service), count).parse(input)
 }

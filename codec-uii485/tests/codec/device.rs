@@ -112,6 +112,24 @@ fn a_request_is_found_after_anything() {
 }
 
 #[test]
+fn the_longest_sound_packet_wins_among_those_that_end_together() {
+    // The count of the cut-off packet puts its end on that of the request.
+    assert_eq!(
+        asked(&format!("21 02 81 07 {READ_FLOW}"), |_| ()).request(),
+        Ok(Request::read(FLOW))
+    );
+    // The bytes before the inner request's STX sum to zero, so both checksums fit.
+    let nested = "22 02 81 0A 52 00 00 21 02 80 03 68 01 B9 00 A7";
+    play(&mut device(|_| ()), &[(0, nested, wait(12)), (12, "", IDLE)]);
+    asked(&nested.replace("52", "53"), |_| ());
+    for skipped in 0..270 {
+        let input =
+            format!("{} {WRITE_HALF}", hex::encode(&[2, 0x80, 0xFF].repeat(200)[..300 + skipped]));
+        assert_eq!(asked(&input, |_| ()).request().unwrap().data(), [0, 0x80]);
+    }
+}
+
+#[test]
 fn an_enq_repeats_a_monitor_request_and_all_else_ends_it() {
     let mut device = streaming(|_| ());
     play(&mut device, &[(20, "", wait(46)), (45, "05", DONE), (60, "", wait(245))]);

@@ -1,8 +1,8 @@
 //! The host against scripted bytes. A character takes 1 ms, and the latency is 10 ms.
 
 use codec_uii485::{
-    Address, Config, Duration, Error, ErrorKind, Exchange, Host, Instant, Percent, Reply, Request,
-    Step,
+    AUTO_SETTLE, Address, Config, Duration, Error, ErrorKind, Exchange, Fence, Host, Instant,
+    Percent, Reply, Request, Step,
     attributes::{FLOW, SETPOINT},
     frame::{Packet, Service, Tolerances},
 };
@@ -46,7 +46,7 @@ pub fn config(change: impl FnOnce(&mut Config)) -> Config {
     config
 }
 
-fn start(host: &mut Host, service: Service) -> &'static str {
+pub fn start(host: &mut Host, service: Service) -> &'static str {
     let (request, text) = match service {
         Service::Read => (Request::read(FLOW), READ_FLOW),
         Service::Write => {
@@ -60,7 +60,7 @@ fn start(host: &mut Host, service: Service) -> &'static str {
 
 /// A host that sent its request at time 0, and has gone through `script`.
 #[track_caller]
-fn asked(service: Service, change: impl FnOnce(&mut Config), script: Script<'_>) -> Host {
+pub fn asked(service: Service, change: impl FnOnce(&mut Config), script: Script<'_>) -> Host {
     let mut host = Host::new(config(change));
     let request = start(&mut host, service);
     play(&mut host, &[(0, "", send(request))]);
@@ -75,7 +75,9 @@ fn unexpected(byte: u8) -> Result<Step<&'static str>, Error> {
 
 #[test]
 fn the_defaults_are_the_manuals_and_a_usb_adapters() {
-    let Config { character, latency, answer, retries, echo, tolerances, .. } = Config::default();
+    let Config { character, latency, answer, retries, echo, tolerances, settle, fence, .. } =
+        Config::default();
+    assert_eq!((settle, fence), (AUTO_SETTLE, Fence::Off));
     assert_eq!([character, latency, answer].map(Duration::as_micros), [1042, 25_000, 100_000]);
     assert_eq!((retries, echo, tolerances), (2, false, Tolerances::NONE));
 }
@@ -173,16 +175,39 @@ fn a_retry_waits_out_a_late_answer() {
         (238, "", Err(ErrorKind::Timeout.into())),
         (300, "06", Err(ErrorKind::State.into())),
     ];
-    let mut host = asked(Service::Write, |config| config.retries = 1, &script);
+    let mut host = asked(
+        Service::Write,
+        |config| (config.retries, config.settle) = (1, Duration::ZERO),
+        &script,
+    );
     start(&mut host, Service::Read);
     play(&mut host, &[(301, "", wait(412)), (412, "", send(READ_FLOW)), (436, "", wait(548))]);
 }
 
+/// A write may take 11 + 5 + 10 ms to its first ACK, and 1 + 100 + 10 ms more to its second.
+const TWO_WRITES: Result<Step<&str>, Error> = Ok(Step::Wait(Instant::from_micros(274_001)));
+
+#[test]
+fn acks_that_are_a_whole_timeout_late_confirm_no_other_write() {
+    let mut host = asked(Service::Write, |_| (), &[(26, "", Err(ErrorKind::Timeout.into()))]);
+    start(&mut host, Service::Write);
+    let script = [
+        (27, "", TWO_WRITES),
+        (40, "55", TWO_WRITES),
+        (274, "", TWO_WRITES),
+        (274, "06 06", wait(386)),
+    ];
+    play(&mut host, &script);
+    play(&mut host, &[(386, "", send(WRITE_HALF))]);
+}
+
 #[test]
 fn a_request_that_is_given_up_is_waited_out() {
-    let mut host = asked(Service::Write, |_| (), &[]);
-    start(&mut host, Service::Read);
-    play(&mut host, &[(1, "", wait(126)), (126, "", send(READ_FLOW))]);
+    for (settle, waits) in [(AUTO_SETTLE, TWO_WRITES), (Duration::from_millis(50), wait(187))] {
+        let mut host = asked(Service::Write, |config| config.settle = settle, &[]);
+        start(&mut host, Service::Read);
+        play(&mut host, &[(1, "", waits), (275, "", send(READ_FLOW))]);
+    }
 }
 
 #[test]
@@ -232,7 +257,7 @@ fn quirks_pass_when_allowed_and_are_reported() {
     let mut host = asked(Service::Read, allow(noise), &script);
     assert_eq!((host.reply().unwrap().data(), host.tolerated()), (Ok(&[6, 0x16][..]), noise));
     start(&mut host, Service::Read);
-    play(&mut host, &[(125, "00 FF", send(READ_FLOW))]);
+    play(&mut host, &[(125, "00 FF", wait(125)), (125, "", send(READ_FLOW))]);
     assert_eq!(host.tolerated(), Tolerances::NONE);
 }
 

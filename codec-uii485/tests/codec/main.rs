@@ -4,6 +4,7 @@ mod catalogue;
 mod conversation;
 mod deframer;
 mod device;
+mod fence;
 mod frame;
 mod host;
 mod messages;

@@ -1,6 +1,4 @@
 #![doc = include_str!("../README.md")]
-// The catalogues, word encoders and printers have no caller but the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "capture")]
 mod capture;
@@ -12,6 +10,7 @@ mod decode;
 mod dissect;
 pub mod link;
 mod print;
+#[cfg(feature = "cli")]
 mod probe;
 #[doc(hidden)]
 pub mod properties;
@@ -20,15 +19,11 @@ pub mod record;
 mod report;
 #[cfg(feature = "cli")]
 mod serve;
+pub mod sim;
 mod simulate;
 mod slcan;
 pub mod suite;
 mod text_file;
-
-/// Simulated instruments, for use in a test on a virtual clock. `gaswire sim` serves the same ones.
-pub mod sim {
-    pub use crate::simulate::{Fault, Settings, Simulator};
-}
 
 pub use codec_core::Direction;
 

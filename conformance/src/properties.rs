@@ -6,12 +6,12 @@ use codec_core::{Direction, Duration};
 #[cfg(feature = "capture")]
 pub use crate::capture::properties::check_capture;
 use crate::{
-    dissect::{Chunk, Medium, Transcript},
+    dissect::{Chunk, Medium},
     link::Link,
     print::TextPrinter,
     protocols::{self, PROTOCOLS},
     record::{Kind, Record, traffic::Traffic},
-    simulate::{Settings, Simulator, models::MODELS},
+    simulate::{Settings, Simulator},
     slcan,
     suite::{DecodeRequest, Implementation, Reference, Vector, primed},
 };
@@ -32,16 +32,21 @@ pub fn devices(protocol: &str) -> &'static [&'static str] {
     protocols::find(protocol).unwrap().devices
 }
 
+pub fn error_codes(protocol: &str) -> Vec<&'static str> {
+    (protocols::find(protocol).unwrap().error_codes)()
+}
+
 pub fn devices_of(vector: &Vector) -> &[String] {
     &vector.devices
 }
 
 /// Checks that the protocol's simulators survive `inputs`, and never break the protocol themselves.
 pub fn check_simulators(protocol: &str, inputs: &[Traffic]) {
-    for model in MODELS.iter().filter(|model| model.protocol == protocol) {
+    let entry = protocols::find(protocol).unwrap();
+    for model in entry.models {
         let settings = Settings { device: Some(model.device.into()), ..Settings::default() };
         let mut simulator = Simulator::new(protocol, &settings).unwrap();
-        let mut transcript = Transcript::new(model).unwrap();
+        let mut transcript = entry.transcript(model).unwrap();
         simulator.wait(Duration::from_millis(3000));
         for input in inputs.iter().filter(|input| input.from != Some(Direction::Device)) {
             let line = input.can_id.map(|id| slcan::encode(id, &input.bytes).unwrap_or_default());
@@ -149,7 +154,7 @@ fn check_record(medium: Medium, record: &Record) {
         input: &input,
     });
     let again = again.unwrap();
-    // Only its request says how many of a Modbus reply's bits are padding.
+    // Only its request says how many of a reply's bits are padding.
     if let ([again], Some(_)) = (&again[..], record.frame.get("bits")) {
         return assert_eq!(Reference.encode(again).ok(), Some(input.bytes), "{record:?}");
     }

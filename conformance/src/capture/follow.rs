@@ -10,7 +10,8 @@ use codec_core::Direction;
 
 use super::{Channel, Event, Form};
 use crate::{
-    dissect::{Chunk, Decoder, Device, Protocol, Sink},
+    dissect::{Chunk, Decoder, Device, Sink},
+    protocols::Protocol,
     record::{Kind, Record},
 };
 
@@ -47,7 +48,7 @@ impl Settings<'_> {
 ///
 /// An input that has fallen silent may say so with `WouldBlock`, and is then read again.
 pub fn decode(input: &mut dyn Read, settings: Settings<'_>, sink: Sink<'_>) -> Result<Vec<String>> {
-    Decoder::new(settings.protocol, settings.devices)?;
+    settings.protocol.decoder(settings.devices)?;
     let follower =
         Follower { settings, followed: Vec::new(), first_name: None, remarks: Vec::new() };
     let shared = RefCell::new((follower, sink));
@@ -142,7 +143,7 @@ impl Follower<'_> {
                 }
                 let Channel { name, connection } = channel;
                 let Settings { protocol, devices, has_keys, .. } = self.settings;
-                let mut decoder = Decoder::new(protocol, devices).expect("checked at the start");
+                let mut decoder = protocol.decoder(devices).expect("checked at the start");
                 if !has_keys {
                     decoder.omit_keys();
                 }

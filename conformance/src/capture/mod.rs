@@ -3,6 +3,8 @@
 //! Every reader streams: it reports what it has read before it waits for more.
 
 mod can;
+#[cfg(feature = "cli")]
+mod chunks;
 mod detect;
 mod follow;
 mod lines;
@@ -13,16 +15,19 @@ pub(crate) mod properties;
 mod serial;
 mod source;
 
-use std::{fs::File, io::Read, path::Path};
+use std::io::Read;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, ensure};
+#[cfg(feature = "cli")]
+pub use chunks::chunks;
 use detect::Container;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 pub use follow::{Settings, decode};
 use source::Source;
 
 use crate::{
-    dissect::{Chunk, Medium, Protocol},
+    dissect::{Chunk, Medium},
+    protocols::Protocol,
     record::{Kind, Record},
 };
 
@@ -84,38 +89,12 @@ fn skipped(bytes: &[u8], time: Option<f64>, line: Option<u64>, note: String) -> 
     record.into()
 }
 
-/// Gives the traffic of a capture that is whole and has one channel, as vectors need it.
-pub fn chunks(
-    path: &Path,
+fn read(
+    input: &mut dyn Read,
     form: Form,
-    protocol: &Protocol,
-    sink: &mut dyn FnMut(&Chunk<'_>),
+    protocol: &'static Protocol,
+    events: Events<'_>,
 ) -> Result<()> {
-    let mut file = File::open(path).with_context(|| format!("cannot open {}", path.display()))?;
-    let (mut first, mut obstacle) = (None, None);
-    read(&mut file, form, protocol, &mut |event| match event {
-        _ if obstacle.is_some() => {}
-        Event::Data(Channel { name, connection }, chunk) => {
-            let first = first.get_or_insert_with(|| (name.to_owned(), connection));
-            if (first.0.as_str(), first.1) == (name, connection) {
-                sink(&chunk);
-            } else {
-                obstacle = Some(anyhow!("it holds several buses or connections; keep only one"));
-            }
-        }
-        Event::Unended(chunk, _) => {
-            obstacle = Some(anyhow!("line {} has no line end", chunk.line.unwrap_or_default()));
-        }
-        Event::Skipped(record) if record.data().is_empty() => {
-            obstacle = Some(anyhow!(record.notes.join("; ")));
-        }
-        _ => {}
-    })
-    .and_then(|()| obstacle.map_or(Ok(()), Err))
-    .with_context(|| format!("in {}", path.display()))
-}
-
-fn read(input: &mut dyn Read, form: Form, protocol: &Protocol, events: Events<'_>) -> Result<()> {
     let (name, is_can) = (protocol.name, protocol.medium == Medium::Can);
     match form {
         Form::Raw | Form::Dump => {
@@ -155,12 +134,12 @@ fn read_raw(source: &mut Source<'_>, medium: Medium, events: Events<'_>) -> Resu
 fn read_text(
     source: &mut Source<'_>,
     form: Form,
-    protocol: &Protocol,
+    protocol: &'static Protocol,
     events: Events<'_>,
 ) -> Result<()> {
     let log = log::Log::new(events);
     match protocol.medium {
-        Medium::Can => lines::read(source, can::CanLog::new(form, log)),
+        Medium::Can => lines::read(source, can::CanLog::new(form, protocol, log)),
         _ => lines::read(source, serial::SerialLog::new(form, protocol, log)),
     }
 }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::{Status, protocol_parser, report::ReportOptions};
 use crate::{
-    dissect::Protocol,
+    protocols::Protocol,
     report::{Provenance, Report},
     suite::{Adapter, KnownFailures, Reference, Suite, Vector},
 };

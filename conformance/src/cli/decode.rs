@@ -8,8 +8,9 @@ use super::{Sender, Status, complain, has_colour, protocol_parser};
 use crate::{
     capture::{self, Form, Settings},
     decode::{Input, Tally, advice},
-    dissect::{Device, Protocol},
+    dissect::Device,
     print::{Format, Printer},
+    protocols::Protocol,
 };
 
 const EXAMPLES: &str = "\

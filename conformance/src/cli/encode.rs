@@ -7,7 +7,8 @@ use encoding_rs_io::DecodeReaderBytes;
 
 use super::{Status, protocol_parser};
 use crate::{
-    dissect::{Protocol, Words},
+    dissect::{Words, integer},
+    protocols::Protocol,
     record::{Kind, Record, hex_text},
 };
 
@@ -29,7 +30,7 @@ pub struct Arguments {
     #[arg(short, long, value_parser = protocol_parser())]
     protocol: &'static Protocol,
     /// The device's address, unit or MAC
-    #[arg(long, value_name = "N", value_parser = Words::integer::<u8>)]
+    #[arg(long, value_name = "N", value_parser = integer::<u8>)]
     address: Option<u8>,
     /// The instrument whose names the words use
     #[arg(long, value_name = "NAME")]
@@ -70,13 +71,13 @@ impl Arguments {
         let composed = if self.words.is_empty() {
             Err(anyhow!("say what to encode"))
         } else {
-            (protocol.compose)(&words)
+            (protocol.commands.compose)(&words)
         };
         let frames = composed.map_err(|error| {
             let example = |words| format!("\n  gaswire encode -p {} {words}", protocol.name);
             anyhow!(
                 "{error:#}\nFor example:{}",
-                protocol.examples.iter().map(example).collect::<String>()
+                protocol.commands.examples.iter().map(example).collect::<String>()
             )
         })?;
         for frame in frames {

@@ -5,7 +5,10 @@ use std::io::{self, Write};
 use anyhow::Result;
 
 use super::{Status, protocol_parser};
-use crate::{dissect::Protocol, protocols::PROTOCOLS, record::Table};
+use crate::{
+    protocols::{PROTOCOLS, Protocol},
+    record::Table,
+};
 
 /// Print the protocols, or the commands and attributes of one
 #[derive(clap::Args)]
@@ -26,20 +29,24 @@ impl Arguments {
             (Some(protocol), _) => {
                 device.map_or(Ok(()), |device| protocol.check_device(device))?;
                 let codes = (protocol.error_codes)().into_iter().map(|code| [code.into()]);
-                let mut tables = (protocol.catalogue)(device);
+                let mut tables = (protocol.commands.catalogue)(device);
                 tables.push(Table::new("Error codes of invalid records", ["Code"], codes));
                 tables
             }
             (None, Some(name)) => {
-                let speaker = PROTOCOLS.iter().find(|protocol| protocol.devices.contains(&name));
+                let speaker = PROTOCOLS.iter().find(|protocol| protocol.has_device(name));
                 let protocol = speaker.ok_or_else(|| {
                     anyhow::anyhow!("no device is called {name:?}; see `gaswire list`")
                 })?;
-                (protocol.catalogue)(device)
+                (protocol.commands.catalogue)(device)
             }
             (None, None) => {
                 let row = |protocol: &&Protocol| {
-                    [protocol.name.into(), protocol.title.into(), protocol.devices.join(", ")]
+                    [
+                        protocol.name.into(),
+                        protocol.commands.title.into(),
+                        protocol.devices.join(", "),
+                    ]
                 };
                 vec![Table::new(
                     "Protocols",

@@ -21,9 +21,8 @@ use clap::{
 };
 
 use crate::{
-    dissect::Protocol,
     print::printable,
-    protocols::{self, PROTOCOLS},
+    protocols::{self, PROTOCOLS, Protocol},
 };
 
 const AFTER_HELP: &str = "\
@@ -119,7 +118,8 @@ fn complain(message: &str) {
 
 /// Parses `-p`, and lets help and completions show the choices.
 fn protocol_parser() -> impl TypedValueParser<Value = &'static Protocol> {
-    let choices =
-        PROTOCOLS.iter().map(|protocol| PossibleValue::new(protocol.name).help(protocol.title));
+    let choices = PROTOCOLS
+        .iter()
+        .map(|protocol| PossibleValue::new(protocol.name).help(protocol.commands.title));
     PossibleValuesParser::new(choices).try_map(|name| protocols::find(&name))
 }

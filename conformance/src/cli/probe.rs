@@ -7,11 +7,11 @@ use codec_core::Duration;
 
 use super::{Status, protocol_parser, report::ReportOptions};
 use crate::{
-    dissect::{Protocol, Words},
+    dissect::integer,
     link::{Port, SerialOptions},
-    probe::{self, INTERRUPTED, Options},
+    probe::{INTERRUPTED, Options},
+    protocols::{self, Protocol},
     serve::socket_address,
-    simulate::models,
 };
 
 const EXAMPLES: &str = "\
@@ -32,7 +32,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
     /// Its address, unit or MAC; without it, the factory's
-    #[arg(long, value_name = "N", value_parser = Words::integer::<u8>)]
+    #[arg(long, value_name = "N", value_parser = integer::<u8>)]
     address: Option<u8>,
     /// The serial port, or for DeviceNet the SLCAN adapter
     #[arg(long, value_name = "PATH", group = "where")]
@@ -63,7 +63,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Status> {
-        let model = models::find(self.protocol.name, self.device.as_deref())?;
+        let (protocol, model) = protocols::find_model(self.protocol.name, self.device.as_deref())?;
         let Self { allow_writes, echo, master, bitrate, .. } = self;
         let (address, serial) =
             (self.address.unwrap_or(model.address), self.serial.or(model.serial));
@@ -74,6 +74,6 @@ impl Arguments {
         };
         ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))?;
         let options = Options { address, allow_writes, serial, echo, latency, master, bitrate };
-        self.report.print(&probe::run(model, &mut port, options)?)
+        self.report.print(&protocol.probe(model, &mut port, options)?)
     }
 }

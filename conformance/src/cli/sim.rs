@@ -6,8 +6,9 @@ use anyhow::{Context, Result, bail};
 
 use super::{Status, has_colour, protocol_parser};
 use crate::{
-    dissect::{Protocol, Words},
+    dissect::integer,
     link::SerialOptions,
+    protocols::Protocol,
     serve::{Server, socket_address},
     simulate::{Fault, Settings, Simulator},
 };
@@ -29,7 +30,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
     /// Its address, unit or MAC; without it, the factory's
-    #[arg(long, value_name = "N", value_parser = Words::integer::<u8>)]
+    #[arg(long, value_name = "N", value_parser = integer::<u8>)]
     address: Option<u8>,
     /// In sccm, or in Torr for a gauge [default: 100]
     #[arg(long, value_name = "N")]
@@ -61,7 +62,7 @@ impl Arguments {
             &Settings { device, address, full_scale, faults, seed },
         )?;
         let model = simulator.model;
-        let mut server = Server::new(simulator, has_colour())?;
+        let mut server = Server::new(simulator, self.protocol, has_colour())?;
         let place = match (self.pty, self.port, self.tcp) {
             (Some(link), ..) => server.on_pty(link)?,
             (_, Some(path), _) => server.on_port(path, self.serial.or(model.serial))?,
@@ -70,7 +71,7 @@ impl Arguments {
         let address = address.unwrap_or(model.address);
         server.run(format!(
             "{}@{address} speaks {} and is ready on {place}\n",
-            model.device, model.protocol
+            model.device, self.protocol.name
         ))?;
         Ok(Status::Fine)
     }

@@ -12,7 +12,7 @@ use include_dir::Dir;
 use super::{Sender, Status, protocol_parser};
 use crate::{
     capture::{self, Form},
-    dissect::Protocol,
+    protocols::Protocol,
     record::traffic::Traffic,
     suite::{BUILT_IN, Recording, Vector, VectorFile},
 };

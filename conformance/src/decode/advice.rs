@@ -3,8 +3,11 @@
 use super::Tally;
 use crate::{
     capture::{self, Form, Settings},
-    dissect::{Medium, Protocol},
-    protocols::PROTOCOLS,
+    dissect::Medium,
+    protocols::{
+        PROTOCOLS, Protocol,
+        entry::{Clues, Syntax},
+    },
 };
 
 /// In percent of the bytes that are frames.
@@ -67,5 +70,5 @@ pub fn on(own: &Tally, head: &[u8], settings: Settings<'_>) -> Option<Advice> {
 
 /// With neither a start mark nor a checksum, it fits much by accident.
 fn is_lenient(protocol: &Protocol) -> bool {
-    protocol.medium == Medium::Payloads || protocol.name == "mf1-setup"
+    protocol.medium == Medium::Payloads || matches!(protocol.clues, Clues::Text(Syntax::Free))
 }

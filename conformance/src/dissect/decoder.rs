@@ -2,10 +2,9 @@
 
 use std::collections::VecDeque;
 
-use anyhow::{Result, ensure};
 use codec_core::Direction;
 
-use super::{Chunk, Device, Dissector, Protocol, Sink};
+use super::{Chunk, Dissector, Medium, Sink};
 use crate::record::{Kind, Record};
 
 /// Longer noise is cut into several records, so that memory stays bounded.
@@ -13,12 +12,13 @@ const LONGEST_NOISE: usize = 4096;
 
 pub struct Decoder {
     dissector: Box<dyn Dissector>,
+    medium: Medium,
     from: Option<Direction>,
     places: Places,
 }
 
 struct Places {
-    protocol: &'static Protocol,
+    protocol: &'static str,
     fed: u64,
     reported: u64,
     /// Where the chunks start whose bytes are not all reported yet.
@@ -33,25 +33,22 @@ struct Mark {
 }
 
 impl Decoder {
-    pub fn new(protocol: &'static Protocol, devices: &[Device]) -> Result<Self> {
-        for device in devices {
-            protocol.check_device(&device.name)?;
-        }
+    pub fn new(protocol: &'static str, medium: Medium, dissector: Box<dyn Dissector>) -> Self {
         let places = Places { protocol, fed: 0, reported: 0, marks: VecDeque::new(), noise: None };
-        Ok(Self { dissector: (protocol.dissector)(devices), from: None, places })
+        Self { dissector, medium, from: None, places }
     }
 
     /// Lets the records go without `frame` and `message`, which only JSON shows.
+    #[cfg(feature = "capture")]
     pub fn omit_keys(&mut self) {
         self.dissector.omit_keys();
     }
 
     pub fn feed(&mut self, chunk: &Chunk<'_>, sink: Sink<'_>) {
-        let Protocol { name, medium, .. } = self.places.protocol;
-        if !medium.is_stream() {
+        if !self.medium.is_stream() {
             return self.dissector.feed(chunk, &mut |record| {
                 (record.time, record.line, record.can_id) = (chunk.time, chunk.line, chunk.can_id);
-                record.protocol = (*name).into();
+                record.protocol = self.places.protocol.into();
                 sink(record);
             });
         }
@@ -76,6 +73,7 @@ impl Decoder {
     }
 
     /// Reports what need not wait for more, when the input has stalled.
+    #[cfg(feature = "capture")]
     pub fn idle(&mut self, sink: Sink<'_>) {
         let Self { dissector, places, .. } = self;
         dissector.idle(&mut |record| places.report(record, sink));
@@ -83,6 +81,7 @@ impl Decoder {
     }
 
     /// Reports all that is held, and forgets what a lost piece of the capture could have answered.
+    #[cfg(feature = "capture")]
     pub fn gap(&mut self, sink: Sink<'_>) {
         self.flush(sink);
         let Self { dissector, places, .. } = self;
@@ -98,7 +97,7 @@ impl Places {
         if let Some(mark) = self.marks.front() {
             (record.time, record.line) = (mark.time, mark.line);
         }
-        record.protocol = self.protocol.name.into();
+        record.protocol = self.protocol.into();
         record.offset = Some(self.reported);
         self.reported += record.data().len() as u64;
 
@@ -112,18 +111,5 @@ impl Places {
                 if is_noise { *noise = Some(std::mem::take(record)) } else { sink(record) }
             }
         }
-    }
-}
-
-impl Protocol {
-    pub fn check_device(&self, name: &str) -> Result<()> {
-        ensure!(!self.devices.is_empty(), "{} takes no --device", self.name);
-        let known = self.devices.join(", ");
-        ensure!(
-            self.devices.contains(&name),
-            "{} has no device {name:?}; it has {known}",
-            self.name
-        );
-        Ok(())
     }
 }

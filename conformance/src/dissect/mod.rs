@@ -1,4 +1,4 @@
-//! What a protocol must provide for `decode`, `encode`, `list` and `check` to work with it.
+//! Runs any protocol's dissector, and holds what the dissectors and encoders share.
 
 mod decoder;
 mod stream;
@@ -13,30 +13,11 @@ use codec_core::{Direction, Kind};
 pub use decoder::Decoder;
 pub use stream::{Meaning, Stream};
 pub use transcript::Transcript;
+#[cfg(feature = "cli")]
 pub use words::Words;
+pub use words::{choice, integer, is_named};
 
-use crate::record::{Record, Table, traffic::Traffic};
-
-/// One line of the registry.
-pub struct Protocol {
-    /// The name after `-p`, and of the folder of vectors.
-    pub name: &'static str,
-    pub title: &'static str,
-    pub medium: Medium,
-    /// What `--device` may name.
-    pub devices: &'static [&'static str],
-    /// Every code that an invalid record can have. Each must have a vector.
-    pub error_codes: fn() -> Vec<&'static str>,
-    pub dissector: fn(&[Device]) -> Box<dyn Dissector>,
-    /// The bytes of a frame record, made from its `from`, `frame` and `message`.
-    pub encode: fn(&Record) -> Result<Vec<u8>>,
-    /// The frames of a request as a person would type it.
-    pub compose: fn(&Words<'_>) -> Result<Vec<Traffic>>,
-    /// Command lines for `compose`, after `gaswire encode -p NAME`. A test runs each.
-    pub examples: &'static [&'static str],
-    /// What `gaswire list` prints, for the given device.
-    pub catalogue: fn(Option<&str>) -> Vec<Table>,
-}
+use crate::record::{Record, traffic::Traffic};
 
 /// How a protocol's traffic is cut, and so how a capture of it is read and shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,12 +70,15 @@ pub trait Dissector {
     fn flush(&mut self, _sink: Sink<'_>) {}
 
     /// The input has stalled, perhaps inside a frame. Reports what is held if that is whole frames.
+    #[cfg(feature = "capture")]
     fn idle(&mut self, _sink: Sink<'_>) {}
 
     /// Nobody will read `frame` or `message`, so they may be [`Fields::UNWANTED`](crate::record::Fields).
+    #[cfg(feature = "capture")]
     fn omit_keys(&mut self) {}
 
     /// The capture lost something here, so nothing before it may join or pair with what follows.
+    #[cfg(feature = "capture")]
     fn gap(&mut self, sink: Sink<'_>) {
         self.flush(sink);
     }
@@ -112,12 +96,12 @@ impl FromStr for Device {
 
     fn from_str(text: &str) -> Result<Self> {
         let (name, address) = text.split_once('@').map_or((text, None), |(n, a)| (n, Some(a)));
-        let address = address.map(words::integer).transpose().context("in the device's address")?;
+        let address = address.map(integer).transpose().context("in the device's address")?;
         Ok(Self { name: name.to_ascii_lowercase(), address })
     }
 }
 
-/// For [`Protocol::error_codes`].
+/// The codes of the errors that a decoder can give.
 pub fn wire_codes<K: Kind>() -> Vec<&'static str> {
     K::WIRE.iter().map(|kind| kind.code()).collect()
 }

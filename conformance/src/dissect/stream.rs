@@ -3,7 +3,7 @@
 use codec_core::{Deframer, Direction, Event, Framing};
 
 use super::{Chunk, Dissector, Sink};
-use crate::record::{Fault, Record};
+use crate::record::Record;
 
 /// What the frames of a stream mean. It remembers what it needs of the earlier ones.
 pub trait Meaning {
@@ -60,6 +60,7 @@ impl<M: Meaning + 'static, const N: usize> Dissector for Stream<M, N> {
         self.drain(None, sink);
     }
 
+    #[cfg(feature = "capture")]
     fn idle(&mut self, sink: Sink<'_>) {
         let (mut trial, mut ends_in_frame) = (self.deframer.clone(), false);
         while let Some(event) = trial.flush() {
@@ -70,10 +71,11 @@ impl<M: Meaning + 'static, const N: usize> Dissector for Stream<M, N> {
         }
     }
 
+    #[cfg(feature = "capture")]
     fn gap(&mut self, sink: Sink<'_>) {
         self.flush(sink);
         let mut damaged = Record::default();
-        damaged.reject(Fault::default());
+        damaged.reject(crate::record::Fault::default());
         self.meaning.interrupt(&mut damaged);
     }
 }

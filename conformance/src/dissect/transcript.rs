@@ -1,26 +1,19 @@
 //! The traffic of a live line as records, as `decode` would show it.
 
-use anyhow::Result;
 use codec_core::{Direction, Instant};
 
-use super::{Chunk, Decoder, Device, Medium, Sink};
-use crate::{protocols, simulate::models::Model, slcan};
+use super::{Chunk, Decoder, Medium, Sink};
+use crate::slcan;
 
 pub struct Transcript {
     decoder: Decoder,
-    /// For DeviceNet, one for the host's lines and one for the device's.
+    /// On a CAN bus, one for the host's lines and one for the device's.
     slcan: Option<[slcan::Reader; 2]>,
 }
 
 impl Transcript {
-    pub fn new(model: &Model) -> Result<Self> {
-        let protocol = protocols::find(model.protocol)?;
-        let device = protocol
-            .devices
-            .contains(&model.device)
-            .then(|| Device { name: model.device.into(), address: None });
-        let slcan = (protocol.medium == Medium::Can).then(Default::default);
-        Ok(Self { decoder: Decoder::new(protocol, device.as_slice())?, slcan })
+    pub fn new(decoder: Decoder, medium: Medium) -> Self {
+        Self { decoder, slcan: (medium == Medium::Can).then(Default::default) }
     }
 
     pub fn hear(&mut self, now: Instant, from: Direction, bytes: &[u8], sink: Sink<'_>) {
@@ -41,6 +34,7 @@ impl Transcript {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn flush(&mut self, sink: Sink<'_>) {
         self.decoder.flush(sink);
     }

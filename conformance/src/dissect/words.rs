@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow};
 
+#[cfg(feature = "cli")]
 #[derive(Debug, Default)]
 pub struct Words<'a> {
     pub address: Option<u8>,
@@ -12,32 +13,15 @@ pub struct Words<'a> {
     pub words: Vec<&'a str>,
 }
 
+#[cfg(feature = "cli")]
 impl Words<'_> {
     /// There is no default: a request to the wrong instrument moves the wrong valve.
     pub fn address(&self) -> Result<u8> {
         self.address.ok_or_else(|| anyhow!("say which device the request is for with --address"))
     }
-
-    /// A decimal or `0x` number that fits `T`.
-    pub fn integer<T: TryFrom<i64>>(word: &str) -> Result<T> {
-        integer(word)
-    }
-
-    /// The one of `all` that `word` names.
-    pub fn choice<T: Copy>(word: &str, all: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
-        all.iter().copied().find(|&choice| Self::names(word, name(choice))).ok_or_else(|| {
-            let names: Vec<_> = all.iter().copied().map(name).collect();
-            anyhow!("{word:?} is none of {}", names.join(", "))
-        })
-    }
-
-    /// Whether `word` is `name`, whatever the case and the separators.
-    pub fn names(word: &str, name: &str) -> bool {
-        let letters = |text: &str| text.replace([' ', '-', '_'], "").to_lowercase();
-        letters(word) == letters(name)
-    }
 }
 
+/// A decimal or `0x` number that fits `T`.
 pub fn integer<T: TryFrom<i64>>(word: &str) -> Result<T> {
     let parsed = match word.strip_prefix("0x").or_else(|| word.strip_prefix("0X")) {
         Some(digits) => i64::from_str_radix(digits, 16),
@@ -45,4 +29,18 @@ pub fn integer<T: TryFrom<i64>>(word: &str) -> Result<T> {
     };
     let number = parsed.map_err(|_| anyhow!("{word:?} is not a whole number"))?;
     T::try_from(number).map_err(|_| anyhow!("{word} is out of range"))
+}
+
+/// Whether `word` is `name`, whatever the case and the separators.
+pub fn is_named(word: &str, name: &str) -> bool {
+    let letters = |text: &str| text.replace([' ', '-', '_'], "").to_lowercase();
+    letters(word) == letters(name)
+}
+
+/// The one of `all` that `word` names.
+pub fn choice<T: Copy>(word: &str, all: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
+    all.iter().copied().find(|&choice| is_named(word, name(choice))).ok_or_else(|| {
+        let names: Vec<_> = all.iter().copied().map(name).collect();
+        anyhow!("{word:?} is none of {}", names.join(", "))
+    })
 }

@@ -81,6 +81,7 @@ pub(crate) struct Serial {
 pub(crate) enum Parity {
     None,
     Even,
+    #[cfg(feature = "cli")]
     Odd,
 }
 
@@ -96,6 +97,7 @@ impl fmt::Display for Serial {
         let parity = match self.parity {
             Parity::None => 'N',
             Parity::Even => 'E',
+            #[cfg(feature = "cli")]
             Parity::Odd => 'O',
         };
         write!(f, "{} 8{parity}{}", self.baud, self.stop_bits)

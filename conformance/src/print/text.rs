@@ -58,6 +58,7 @@ impl TextPrinter {
     }
 
     /// Writes the text that has been appended, if there is at least so much.
+    #[cfg(feature = "cli")]
     pub fn drain(&mut self, least: usize, out: &mut impl Write) -> std::io::Result<()> {
         if self.line.bytes.len() >= least {
             out.write_all(&self.line.bytes)?;

@@ -13,10 +13,10 @@ use std::{
 use codec_core::{Duration, Instant};
 
 use crate::{
+    dissect::Medium,
     link::{Link, RunError, Serial},
     record::hex_text,
     report::{Case, Difference, Provenance, Report, Verdict},
-    simulate::models::Model,
 };
 
 /// After so many cases in a row without an answer, the device is taken to be gone.
@@ -25,11 +25,21 @@ const MOST_SILENCES: usize = 3;
 /// Ends the run before the next case, so that an interrupt never leaves a setting changed.
 pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
+#[derive(Clone, Copy)]
 pub struct Plan {
     /// The published title of the manual that the cases cite.
     pub source: &'static str,
     /// Calls [`Probe::contact`], then [`Probe::case`] for each clause. Fails on unusable options.
     pub run: fn(&mut Probe<'_>) -> anyhow::Result<()>,
+}
+
+/// What is probed.
+#[derive(Clone, Copy)]
+pub struct Subject {
+    pub protocol: &'static str,
+    pub medium: Medium,
+    pub device: &'static str,
+    pub plan: Plan,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,9 +51,9 @@ pub struct Options {
     pub echo: bool,
     /// What the adapter and the operating system may add to the manual's times.
     pub latency: Duration,
-    /// DeviceNet: the probe's own MAC ID.
+    /// On a CAN bus, the probe's own MAC ID.
     pub master: u8,
-    /// DeviceNet: the bit rate that the SLCAN adapter is set to.
+    /// On a CAN bus, the bit rate that the SLCAN adapter is set to.
     pub bitrate: u32,
 }
 
@@ -107,7 +117,7 @@ impl<K: codec_core::Kind> From<RunError<codec_core::Error<K>>> for Miss {
 pub struct Probe<'a> {
     pub options: Options,
     link: &'a mut dyn Link,
-    model: &'static Model,
+    subject: Subject,
     pub report: Report,
     silences: usize,
     /// The traffic of the case in hand.
@@ -115,11 +125,11 @@ pub struct Probe<'a> {
     heard: Vec<u8>,
 }
 
-pub fn run(model: &'static Model, link: &mut dyn Link, options: Options) -> anyhow::Result<Report> {
-    let report = Report::new(&format!("{}@{}", model.device, options.address));
+pub fn run(subject: Subject, link: &mut dyn Link, options: Options) -> anyhow::Result<Report> {
+    let report = Report::new(&format!("{}@{}", subject.device, options.address));
     let mut probe =
-        Probe { options, link, model, report, silences: 0, sent: Vec::new(), heard: Vec::new() };
-    (model.probe.run)(&mut probe)?;
+        Probe { options, link, subject, report, silences: 0, sent: Vec::new(), heard: Vec::new() };
+    (subject.plan.run)(&mut probe)?;
     Ok(probe.report)
 }
 
@@ -156,9 +166,8 @@ impl Probe<'_> {
         self.sent.clear();
         self.heard.clear();
         let outcome = check(self);
-        let Model { protocol, probe, .. } = self.model;
-        let mut case =
-            Case::new(format!("{protocol}/probe/{name}"), protocol, probe.source, clause);
+        let Subject { protocol, plan, .. } = self.subject;
+        let mut case = Case::new(format!("{protocol}/probe/{name}"), protocol, plan.source, clause);
         self.silences = if matches!(outcome, Err(Miss::Silent)) { self.silences + 1 } else { 0 };
         let found = outcome.map_err(|miss| self.record(miss, &mut case)).ok();
         self.report.cases.push(case);
@@ -245,8 +254,8 @@ impl Probe<'_> {
             Some(error) => format!("{} came back ({error})", excerpt(&self.heard)),
             None => format!("only {} came back", excerpt(&self.heard)),
         };
-        let can = match self.model.protocol {
-            "devicenet" => {
+        let can = match self.subject.medium {
+            Medium::Can => {
                 format!("\n  CAN bit rate: {} was tried (--bitrate)", self.options.bitrate)
             }
             _ => String::new(),

@@ -1,19 +1,19 @@
-//! The registry: one dissector for each protocol.
+//! The registry, and one folder for each family of instruments.
 
-pub(crate) mod devicenet;
-pub(crate) mod g_series;
-pub(crate) mod gauge;
-pub(crate) mod mf1;
-pub(crate) mod modbus;
-#[cfg(test)]
+mod devicenet;
+pub mod entry;
+mod g_series;
+mod gauge;
+mod mf1;
+mod modbus;
+#[cfg(all(test, feature = "cli"))]
 mod testing;
-#[cfg(test)]
-mod tests;
-pub(crate) mod uii485;
+mod uii485;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
+pub use entry::Protocol;
 
-use crate::dissect::Protocol;
+use crate::simulate::models::Model;
 
 #[rustfmt::skip]
 pub static PROTOCOLS: &[&Protocol] = &[
@@ -36,4 +36,20 @@ pub fn find(name: &str) -> Result<&'static Protocol> {
         let names: Vec<_> = PROTOCOLS.iter().map(|protocol| protocol.name).collect();
         anyhow!("no protocol is called {name:?}; there are {}", names.join(", "))
     })
+}
+
+/// The instrument to simulate or probe. `device` is needed where the protocol has several.
+pub fn find_model(name: &str, device: Option<&str>) -> Result<(&'static Protocol, &'static Model)> {
+    let spoken = || PROTOCOLS.iter().copied().filter(|protocol| !protocol.models.is_empty());
+    let Some(protocol) = spoken().find(|protocol| protocol.name == name) else {
+        let names: Vec<_> = spoken().map(|protocol| protocol.name).collect();
+        bail!("no instrument is simulated or probed on {name}; they are on {}", names.join(", "))
+    };
+    let is_meant = |model: &&Model| device.is_none_or(|it| it.eq_ignore_ascii_case(model.device));
+    let meant: Vec<_> = protocol.models.iter().copied().filter(is_meant).collect();
+    let [model] = meant[..] else {
+        let names: Vec<_> = protocol.models.iter().map(|model| model.device).collect();
+        bail!("on {name}, give --device {}", names.join(" or "))
+    };
+    Ok((protocol, model))
 }

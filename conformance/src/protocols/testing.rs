@@ -8,9 +8,10 @@ use crate::{
     dissect::Transcript,
     link::Link,
     probe::Options,
+    protocols::PROTOCOLS,
     record::Record,
     report::{Report, Verdict},
-    simulate::{Fault, Settings, Simulator, models::MODELS},
+    simulate::{Fault, Settings, Simulator},
 };
 
 type Tamper<'a> = &'a mut dyn FnMut(Direction, Vec<u8>) -> Vec<u8>;
@@ -82,22 +83,23 @@ pub fn options(simulator: &Simulator) -> Options {
 }
 
 pub fn probe(simulator: &mut Simulator, options: Options, tamper: Tamper<'_>) -> Probed {
-    let model = simulator.model;
-    let transcript = Transcript::new(model).unwrap();
+    let (protocol, model) = (super::find(simulator.protocol).unwrap(), simulator.model);
+    let transcript = protocol.transcript(model).unwrap();
     let mut line = Tapped { simulator, tamper, transcript, traffic: Vec::new() };
-    let report = crate::probe::run(model, &mut line, options).unwrap();
+    let report = protocol.probe(model, &mut line, options).unwrap();
     line.transcript.flush(&mut |record| line.traffic.push(std::mem::take(record)));
     Probed { report, traffic: line.traffic }
 }
 
 fn every_simulator(faults: &[(Fault, f64)]) -> impl Iterator<Item = Simulator> {
-    MODELS.iter().map(|model| {
+    let models = PROTOCOLS.iter().flat_map(|it| it.models.iter().map(|model| (it.name, model)));
+    models.map(|(protocol, model)| {
         let settings = Settings {
             device: Some(model.device.into()),
             faults: faults.to_vec(),
             ..Settings::default()
         };
-        Simulator::new(model.protocol, &settings).unwrap()
+        Simulator::new(protocol, &settings).unwrap()
     })
 }
 

@@ -3,6 +3,7 @@
 mod datum;
 mod fields;
 pub(crate) mod hex_text;
+#[cfg(feature = "cli")]
 mod table;
 pub(crate) mod traffic;
 
@@ -12,6 +13,7 @@ use codec_core::{Direction, Error, Event};
 pub use datum::Datum;
 pub use fields::Fields;
 use serde::{Deserialize, Serialize};
+#[cfg(feature = "cli")]
 pub(crate) use table::Table;
 
 /// What a piece of the input turned out to be.
@@ -66,13 +68,13 @@ pub struct Record {
     /// How many bytes of traffic came before it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub offset: Option<u64>,
-    /// Its bytes. For DeviceNet, the CAN data.
+    /// Its bytes. On a CAN bus, the frame's data.
     #[serde(with = "hex_text", skip_serializing_if = "Option::is_none")]
     pub bytes: Option<Vec<u8>>,
     /// The envelope: enough to encode the frame again.
     #[serde(skip_serializing_if = "Fields::is_empty")]
     pub frame: Fields,
-    /// The DeviceNet explicit message that this frame completes.
+    /// On a CAN bus, the explicit message that this frame completes.
     #[serde(skip_serializing_if = "Fields::is_empty")]
     pub message: Fields,
     /// What the frame means, given the traffic before it.

@@ -20,6 +20,7 @@ pub struct Traffic {
 }
 
 impl Traffic {
+    #[cfg(feature = "cli")]
     pub(crate) fn from_host(bytes: Vec<u8>) -> Self {
         Self { from: Some(Direction::Host), can_id: None, bytes }
     }

@@ -149,6 +149,7 @@ impl Case {
     }
 
     /// The gist of why it did not pass.
+    #[cfg(feature = "cli")]
     pub(crate) fn cause(&self) -> String {
         match self.differences.first() {
             Some(Difference { what, expected, found }) if self.verdict != Verdict::KnownFailure => {

@@ -22,7 +22,7 @@ use crate::{
     dissect::Transcript,
     link::{Link, clock_since},
     print::TextPrinter,
-    protocols,
+    protocols::Protocol,
     simulate::Simulator,
 };
 
@@ -79,16 +79,13 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(simulator: Simulator, has_colour: bool) -> Result<Self> {
+    pub fn new(simulator: Simulator, protocol: &Protocol, has_colour: bool) -> Result<Self> {
         let events = sync_channel(QUEUE);
         let interrupts = events.0.clone();
         ctrlc::set_handler(move || _ = interrupts.send(Event::Interrupted))?;
         Ok(Self {
-            transcript: Transcript::new(simulator.model)?,
-            printer: TextPrinter::new(
-                protocols::find(simulator.model.protocol)?.medium,
-                has_colour,
-            ),
+            transcript: protocol.transcript(simulator.model)?,
+            printer: TextPrinter::new(protocol.medium, has_colour),
             log: Outlet::new(io::stdout()),
             simulator,
             started: time::Instant::now(),

@@ -1,9 +1,9 @@
-//! Simulated instruments, for use in a test on a virtual clock. `gaswire sim` serves the same ones.
+//! Runs any simulated instrument on a virtual clock, at the far end of a line that can be bad.
 
 mod faults;
 pub(crate) mod flow;
 pub(crate) mod models;
-pub(crate) mod slcan;
+mod slcan;
 
 use std::{fmt, io};
 
@@ -11,9 +11,10 @@ use anyhow::ensure;
 use codec_core::{Duration, Instant};
 pub use faults::Fault;
 use faults::Line;
-use models::{Instrument, Model, Setup};
+use models::{Build, Instrument, Model, Setup};
+use slcan::Adapter;
 
-use crate::{SetupError, link::Link};
+use crate::link::Link;
 
 /// Which instrument to simulate, and how bad its line is.
 #[derive(Clone, Debug, Default)]
@@ -23,7 +24,7 @@ pub struct Settings {
     pub device: Option<String>,
     /// Without it, the factory address.
     pub address: Option<u8>,
-    /// In sccm, or in Torr for a gauge. Without it, 100.
+    /// In sccm, or in Torr for a pressure. Without it, 100.
     pub full_scale: Option<f64>,
     /// Each fault with its chance, from 0 to 1, of striking a transmission.
     pub faults: Vec<(Fault, f64)>,
@@ -33,6 +34,7 @@ pub struct Settings {
 
 /// An instrument at the far end of a [`Link`]. Time passes only while the host waits.
 pub struct Simulator {
+    pub(crate) protocol: &'static str,
     pub(crate) model: &'static Model,
     instrument: Box<dyn Instrument>,
     line: Line,
@@ -41,13 +43,11 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    /// An instrument that speaks `protocol`, just switched on.
-    pub fn new(protocol: &str, settings: &Settings) -> Result<Self, SetupError> {
-        Self::build(protocol, settings).map_err(SetupError)
-    }
-
-    fn build(protocol: &str, settings: &Settings) -> anyhow::Result<Self> {
-        let model = models::find(protocol, settings.device.as_deref())?;
+    pub(crate) fn of(
+        protocol: &'static str,
+        model: &'static Model,
+        settings: &Settings,
+    ) -> anyhow::Result<Self> {
         let full_scale = settings.full_scale.unwrap_or(100.0);
         ensure!(
             full_scale > 0.0 && full_scale.is_finite(),
@@ -60,13 +60,14 @@ impl Simulator {
                 "{protocol} has no checksum to spoil"
             );
         }
-        let instrument = (model.build)(Setup {
-            address: settings.address.unwrap_or(model.address),
-            full_scale,
-        })?;
+        let setup = Setup { address: settings.address.unwrap_or(model.address), full_scale };
+        let instrument = match model.build {
+            Build::Serial(build) => build(setup)?,
+            Build::Can(build) => Adapter::boxed(build(setup)?),
+        };
         let line =
             Line::new(&settings.faults, settings.seed, model.spoil_checksum.unwrap_or(|_| ()));
-        Ok(Self { model, instrument, line, now: Instant::ZERO, wake: Instant::ZERO })
+        Ok(Self { protocol, model, instrument, line, now: Instant::ZERO, wake: Instant::ZERO })
     }
 
     /// Lets time pass. What the instrument sends meanwhile waits to be read.
@@ -87,7 +88,8 @@ impl Simulator {
         self.wake.min(self.line.next_due())
     }
 
-    pub(crate) fn hang_up(&mut self) {
+    /// The host has gone. The instrument forgets a half-received request, and what it sent is lost.
+    pub fn hang_up(&mut self) {
         self.instrument.hang_up();
         self.line.clear();
     }
@@ -135,7 +137,9 @@ impl Link for Simulator {
 impl fmt::Debug for Simulator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Simulator")
+            .field("protocol", &self.protocol)
             .field("device", &self.model.device)
+            .field("serial", &format_args!("{}", self.model.serial))
             .field("now", &self.now)
             .finish_non_exhaustive()
     }

@@ -1,26 +1,12 @@
-//! The registry of simulated instruments, and what each must provide.
+//! What a simulated instrument must provide.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use codec_core::Instant;
 
 use crate::link::Serial;
 
-#[rustfmt::skip]
-pub static MODELS: &[&Model] = &[
-    &crate::protocols::devicenet::alta::simulator::MODEL,
-    &crate::protocols::devicenet::dma::simulator::MODEL,
-    &crate::protocols::g_series::simulator::MODEL,
-    &crate::protocols::gauge::simulator::MODEL,
-    &crate::protocols::mf1::simulator::telegram::MODEL,
-    &crate::protocols::uii485::simulator::MODEL,
-    &crate::protocols::modbus::simulator::RTU,
-    &crate::protocols::modbus::simulator::ASCII,
-    &crate::protocols::modbus::simulator::TCP,
-];
-
 /// One kind of instrument on one protocol.
 pub struct Model {
-    pub protocol: &'static str,
     /// What `--device` calls it.
     pub device: &'static str,
     /// Its address unless the user gives one: the factory's, where the manual has one.
@@ -28,15 +14,21 @@ pub struct Model {
     pub serial: Serial,
     /// Makes a reply's checksum wrong. `None` where the protocol has none.
     pub spoil_checksum: Option<fn(&mut [u8])>,
-    /// Fails on an address or a full scale that the instrument cannot have.
-    pub build: fn(Setup) -> Result<Box<dyn Instrument>>,
+    pub build: Build,
+    #[cfg(feature = "cli")]
     pub probe: crate::probe::Plan,
+}
+
+/// Switches one on. Fails on an address or a full scale that the instrument cannot have.
+pub enum Build {
+    Serial(fn(Setup) -> Result<Box<dyn Instrument>>),
+    Can(fn(Setup) -> Result<Box<dyn Node>>),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Setup {
     pub address: u8,
-    /// In sccm, or in Torr for a gauge. Positive and finite.
+    /// In sccm, or in Torr for a pressure. Positive and finite.
     pub full_scale: f64,
 }
 
@@ -50,24 +42,10 @@ pub trait Instrument: Send {
     fn hang_up(&mut self);
 }
 
-pub fn find(protocol: &str, device: Option<&str>) -> Result<&'static Model> {
-    let speakers: Vec<_> =
-        MODELS.iter().copied().filter(|model| model.protocol == protocol).collect();
-    let chosen: Vec<_> = speakers
-        .iter()
-        .filter(|model| device.is_none_or(|name| name.eq_ignore_ascii_case(model.device)))
-        .collect();
-    let names: Vec<_> = speakers.iter().map(|model| model.device).collect();
-    match chosen[..] {
-        [model] => Ok(model),
-        _ if speakers.is_empty() => {
-            let mut protocols: Vec<_> = MODELS.iter().map(|model| model.protocol).collect();
-            protocols.dedup();
-            bail!(
-                "no instrument is simulated or probed on {protocol}; they are on {}",
-                protocols.join(", ")
-            )
-        }
-        _ => bail!("on {protocol}, give --device {}", names.join(" or ")),
-    }
+/// An identifier with SocketCAN's flags, and the data.
+pub type RawFrame = (u32, Vec<u8>);
+
+/// [`Instrument`] for a node on a CAN bus.
+pub trait Node: Send {
+    fn poll(&mut self, now: Instant, input: Option<RawFrame>, sent: &mut Vec<RawFrame>) -> Instant;
 }

@@ -2,30 +2,22 @@
 
 use codec_core::Instant;
 
-use super::models::Instrument;
+use super::models::{Instrument, Node};
 use crate::slcan::{self, END, Line, REFUSED, Reader};
 
-/// An identifier with SocketCAN's flags, and the data.
-pub type RawFrame = (u32, Vec<u8>);
-
-/// [`Instrument`] for a node on a CAN bus.
-pub trait Node: Send {
-    fn poll(&mut self, now: Instant, input: Option<RawFrame>, sent: &mut Vec<RawFrame>) -> Instant;
-}
-
 /// It takes any bit rate, and passes frames whether or not it was told to open.
-pub struct Adapter<N> {
-    node: N,
+pub struct Adapter {
+    node: Box<dyn Node>,
     reader: Reader,
 }
 
-impl<N: Node + 'static> Adapter<N> {
-    pub fn boxed(node: N) -> Box<dyn Instrument> {
+impl Adapter {
+    pub fn boxed(node: Box<dyn Node>) -> Box<dyn Instrument> {
         Box::new(Self { node, reader: Reader::default() })
     }
 }
 
-impl<N: Node> Instrument for Adapter<N> {
+impl Instrument for Adapter {
     fn poll(&mut self, now: Instant, input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
         let mut frames = Vec::new();
         for line in input.iter().filter_map(|&byte| self.reader.push(byte)) {

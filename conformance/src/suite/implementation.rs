@@ -15,7 +15,7 @@ pub trait Implementation {
     /// To reject the input, return no record of kind `frame`.
     fn decode(&mut self, request: &DecodeRequest<'_>) -> Result<Vec<Record>, NoAnswer>;
 
-    /// The bytes of a frame. For DeviceNet, the CAN data.
+    /// The bytes of a frame. On a CAN bus, its data.
     fn encode(&mut self, record: &Record) -> Result<Vec<u8>, NoAnswer>;
 
     /// Why nothing more can be asked of it, if that is so. The run then ends, and fails.

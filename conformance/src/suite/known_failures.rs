@@ -86,6 +86,7 @@ impl KnownFailures {
 
     /// Lists what failed in a run, and drops what did not. Reasons that are already here stay, as do
     /// the entries of cases that the run left out.
+    #[cfg(feature = "cli")]
     pub(crate) fn update(&mut self, suite: &Suite, report: &Report) {
         let cases = case_ids(suite);
         self.reasons.retain(|id, _| cases.contains(id));

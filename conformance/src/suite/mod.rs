@@ -5,6 +5,7 @@ mod adapter;
 mod compare;
 mod implementation;
 mod known_failures;
+#[cfg(feature = "cli")]
 mod recording;
 mod reference;
 mod runner;
@@ -15,12 +16,14 @@ mod vector_file;
 pub(crate) use adapter::Adapter;
 pub use implementation::{Capabilities, DecodeRequest, Implementation, Layer, NoAnswer};
 pub use known_failures::KnownFailures;
+#[cfg(feature = "cli")]
 pub(crate) use recording::Recording;
 pub use reference::Reference;
 pub(crate) use reference::primed;
 pub use runner::Suite;
 pub(crate) use vector::Expected;
 pub use vector::Vector;
+#[cfg(feature = "cli")]
 pub(crate) use vector_file::{BUILT_IN, VectorFile};
 
 pub use crate::{

@@ -39,7 +39,7 @@ impl Implementation for Reference {
 /// A decoder that has seen the earlier traffic.
 pub(crate) fn primed(request: &DecodeRequest<'_>) -> Result<Decoder> {
     let devices: Result<Vec<Device>> = request.devices.iter().map(|name| name.parse()).collect();
-    let mut decoder = Decoder::new(protocols::find(request.protocol)?, &devices?)?;
+    let mut decoder = protocols::find(request.protocol)?.decoder(&devices?)?;
     for traffic in request.before {
         decoder.feed(&traffic.chunk(), &mut |_| ());
         decoder.flush(&mut |_| ());

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Vector;
 use crate::{
-    dissect::{Decoder, Device, Medium},
+    dissect::{Device, Medium},
     protocols,
     record::traffic::Traffic,
     text_file,
@@ -99,12 +99,13 @@ fn parse(path: &Path, text: &str) -> Result<Vec<Vector>> {
         let checked = vector.validate().and_then(|()| {
             let devices: Result<Vec<Device>> =
                 vector.devices.iter().map(|name| name.parse()).collect();
-            Decoder::new(protocol, &devices?)?;
+            protocol.decoder(&devices?)?;
             let fits =
                 |traffic: &Traffic| traffic.can_id.is_some() == (protocol.medium == Medium::Can);
             ensure!(
                 vector.before.iter().chain([&vector.input]).all(fits),
-                "`can_id` goes with devicenet, and only with it"
+                "`can_id` goes with {}, and only with it",
+                can_protocols().join(" or ")
             );
             Ok(())
         });
@@ -126,4 +127,9 @@ fn plain_json(text: &str) -> std::io::Result<String> {
     // The stripper also blanks the line ends within a block comment.
     json.bytes().zip(&mut plain).filter(|(was, _)| *was == b'\n').for_each(|(_, is)| *is = b'\n');
     String::from_utf8(plain).map_err(std::io::Error::other)
+}
+
+fn can_protocols() -> Vec<&'static str> {
+    let on_can = protocols::PROTOCOLS.iter().filter(|protocol| protocol.medium == Medium::Can);
+    on_can.map(|protocol| protocol.name).collect()
 }

@@ -1,9 +1,11 @@
 //! Properties of every protocol's dissector, on inputs grown from its vectors.
 
-use std::sync::LazyLock;
+use std::{collections::BTreeSet, sync::LazyLock};
 
 use gaswire_conformance::{
-    properties::{check, conversation, decode_instead, is_stream, protocol_names, traffic},
+    properties::{
+        check, conversation, decode_instead, error_codes, is_stream, protocol_names, traffic,
+    },
     record::Kind,
     suite::{Suite, Traffic, Vector},
 };
@@ -29,6 +31,20 @@ fn runner() -> TestRunner {
         failure_persistence: None,
         ..Config::default()
     })
+}
+
+#[test]
+fn every_error_code_has_a_vector_and_no_vector_has_another() {
+    for protocol in protocol_names() {
+        let vectors = vectors_of(protocol).into_iter();
+        let records = vectors.flat_map(|vector| decode_instead(vector, &vector.input().bytes));
+        let covered: BTreeSet<_> = records.filter_map(|record| Some(record.error?.code)).collect();
+        assert_eq!(
+            covered,
+            error_codes(protocol).into_iter().map(Into::into).collect(),
+            "{protocol}"
+        );
+    }
 }
 
 #[test]

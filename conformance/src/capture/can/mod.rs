@@ -15,6 +15,7 @@ use super::{
 };
 use crate::{
     dissect::Chunk,
+    protocols::{Protocol, entry::Clues},
     slcan::{self, ERROR, EXTENDED},
     text_file,
 };
@@ -39,6 +40,7 @@ enum Entry<'a> {
 
 pub struct CanLog<'s> {
     log: Log<'s>,
+    protocol: &'static Protocol,
     wanted: Form,
     /// The form of the last line that only a tool could have written.
     seen: Option<Form>,
@@ -51,9 +53,19 @@ pub struct CanLog<'s> {
 }
 
 impl<'s> CanLog<'s> {
-    pub fn new(wanted: Form, log: Log<'s>) -> Self {
+    pub fn new(wanted: Form, protocol: &'static Protocol, log: Log<'s>) -> Self {
         let (asc, trc, candump_clock) = Default::default();
-        Self { log, wanted, seen: None, doubtful: None, asc, trc, candump_clock, slcan_millis: 0 }
+        Self {
+            log,
+            protocol,
+            wanted,
+            seen: None,
+            doubtful: None,
+            asc,
+            trc,
+            candump_clock,
+            slcan_millis: 0,
+        }
     }
 
     fn entry<'a>(&mut self, text: &'a str) -> Result<Entry<'a>> {
@@ -162,7 +174,12 @@ impl Reader for CanLog<'_> {
                 self.log.send(Event::Data(Channel { name: bus, connection: 0 }, chunk));
             }
             Ok(Entry::Flexible(time)) => {
-                self.log.send(Event::Skipped(skipped(&[], time, Some(number), FLEXIBLE.into())));
+                self.log.send(Event::Skipped(skipped(
+                    &[],
+                    time,
+                    Some(number),
+                    flexible_note(self.protocol),
+                )));
             }
             Ok(Entry::Other) => {}
             Err(cause) => self.log.unreadable(number, &text, cause),
@@ -176,7 +193,10 @@ impl Reader for CanLog<'_> {
     }
 }
 
-pub const FLEXIBLE: &str = "a CAN FD or CAN XL frame, which DeviceNet does not use";
+pub fn flexible_note(protocol: &Protocol) -> String {
+    let name = if let Clues::ClassicCan(name) = protocol.clues { name } else { protocol.name };
+    format!("a CAN FD or CAN XL frame, which {name} does not use")
+}
 
 /// The manuals' notation, `42C 01 0E 01 01 01`, with or without a length after the identifier.
 fn notation(words: &[&str]) -> Result<Frame<'static>> {

@@ -5,10 +5,11 @@ use std::net::{IpAddr, SocketAddr};
 use etherparse::{EtherType, LaxNetSlice, LaxSlicedPacket, TransportSlice};
 use pcap_parser::Linktype;
 
-use super::tcp::{Connections, Segment};
+use super::tcp::{self, Connections, Segment};
 use crate::{
-    capture::{Channel, Event, Events, can::FLEXIBLE, skipped},
-    dissect::{Chunk, Medium, Protocol},
+    capture::{Channel, Event, Events, can::flexible_note, skipped},
+    dissect::{Chunk, Medium},
+    protocols::Protocol,
     slcan::{ERROR, EXTENDED, REMOTE},
 };
 
@@ -38,7 +39,7 @@ pub struct Links<'p, 's> {
 
 impl<'p, 's> Links<'p, 's> {
     pub fn new(protocol: &'p Protocol, events: Events<'s>) -> Self {
-        let connections = Connections::new(protocol.name == "modbus-tcp");
+        let connections = Connections::new(tcp::service_of(protocol));
         Self { protocol, events, connections, count: 0, foreign: (0, Linktype::NULL) }
     }
 
@@ -104,7 +105,12 @@ impl<'p, 's> Links<'p, 's> {
         let (channel, time) = (Channel { name: packet.interface, connection: 0 }, packet.time);
         if let [a, b, c, d, len, flags, _, _, ref data @ ..] = *frame {
             if frame.len() == FD_LEN || flags & FD_FLAG != 0 && flags < 8 || len & XL_FLAG != 0 {
-                return (self.events)(Event::Skipped(skipped(&[], time, None, FLEXIBLE.into())));
+                return (self.events)(Event::Skipped(skipped(
+                    &[],
+                    time,
+                    None,
+                    flexible_note(self.protocol),
+                )));
             }
             let id =
                 if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes }([a, b, c, d]);

@@ -8,7 +8,7 @@ use link::{Links, Packet};
 use pcap_parser::{Block, Linktype, PcapError, nom};
 
 use super::{Event, Events, skipped, source::Source};
-use crate::{dissect::Protocol, record::Kind};
+use crate::{protocols::Protocol, record::Kind};
 
 const PCAPNG: &[u8] = b"\x0A\x0D\x0D\x0A";
 pub const MAGICS: [&[u8]; 6] = [

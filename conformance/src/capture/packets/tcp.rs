@@ -7,9 +7,12 @@ use codec_core::Direction;
 use crate::{
     capture::{Channel, Event, Events, follow::MOST_CHANNELS, skipped},
     dissect::Chunk,
+    protocols::{
+        PROTOCOLS, Protocol,
+        entry::{Clues, TcpService},
+    },
 };
 
-const MODBUS_PORT: u16 = 502;
 /// How much may wait for an earlier segment, in each direction, before that is given up.
 const MOST_EARLY_BYTES: usize = 16 << 10;
 const MOST_EARLY_SEGMENTS: usize = 64;
@@ -28,7 +31,8 @@ pub struct Segment<'a> {
 }
 
 pub struct Connections {
-    is_modbus: bool,
+    /// Without one, every connection is taken to carry the protocol.
+    wanted: Option<TcpService>,
     /// The one that was used last is last.
     open: Vec<Connection>,
     count: u64,
@@ -40,7 +44,8 @@ struct Connection {
     halves: [Half; 2],
     /// Neither a port nor the opening showed which end is the server.
     is_guessed: bool,
-    is_modbus: bool,
+    /// What it has been seen to carry.
+    service: Option<TcpService>,
     name: String,
     number: u64,
 }
@@ -53,14 +58,14 @@ struct Half {
     /// Bytes up to here have been reported missing.
     missed: Option<u32>,
     early: Vec<(u32, Option<f64>, Vec<u8>)>,
-    /// The start of a Modbus frame. The other end may send before the rest of it comes.
+    /// The start of a frame. The other end may send before the rest of it comes.
     begun: Vec<u8>,
     begun_time: Option<f64>,
 }
 
 impl Connections {
-    pub fn new(is_modbus: bool) -> Self {
-        Self { is_modbus, open: Vec::new(), count: 0 }
+    pub fn new(wanted: Option<TcpService>) -> Self {
+        Self { wanted, open: Vec::new(), count: 0 }
     }
 
     /// False if the segment carries another protocol.
@@ -77,15 +82,16 @@ impl Connections {
             self.count += 1;
             Connection::new(segment, self.count)
         });
-        // On another port, Modbus is known by its header.
-        connection.is_modbus |= self.is_modbus
-            && (connection.ends[1].port() == MODBUS_PORT || modbus_len(segment.data).is_some());
-        let is_wanted = connection.is_modbus || !self.is_modbus;
+        let is_carried = |service: &TcpService| {
+            connection.ends[1].port() == service.port || (service.frame_len)(segment.data).is_some()
+        };
+        connection.service = connection.service.or_else(|| self.wanted.filter(is_carried));
+        let is_wanted = connection.service.is_some() || self.wanted.is_none();
         if is_wanted {
             connection.segment(segment, events);
         }
         if self.open.len() == MOST_CHANNELS {
-            let idle = self.open.iter().position(|connection| !connection.is_modbus);
+            let idle = self.open.iter().position(|connection| connection.service.is_none());
             self.open.remove(idle.unwrap_or(0)).close(events);
         }
         self.open.push(connection);
@@ -102,14 +108,14 @@ impl Connection {
         let (source, destination) = (first.source, first.destination);
         let (is_from_client, is_guessed) = match (source.port(), destination.port()) {
             _ if first.is_opening => (first.acknowledged.is_none(), false),
-            (MODBUS_PORT, MODBUS_PORT) => (true, true),
-            (_, MODBUS_PORT) => (true, false),
-            (MODBUS_PORT, _) => (false, false),
+            (from, to) if is_usual(from) && is_usual(to) => (true, true),
+            (_, to) if is_usual(to) => (true, false),
+            (from, _) if is_usual(from) => (false, false),
             (from, to) => (from > to, true),
         };
         let ends = if is_from_client { [source, destination] } else { [destination, source] };
         let (name, halves) = (ends[1].to_string(), Default::default());
-        Self { ends, halves, is_guessed, is_modbus: false, name, number }
+        Self { ends, halves, is_guessed, service: None, name, number }
     }
 
     fn side(&self, segment: &Segment<'_>) -> usize {
@@ -201,9 +207,9 @@ impl Connection {
         let half = &mut self.halves[side];
         let mut bytes = std::mem::take(&mut half.begun);
         bytes.extend(data);
-        let mut whole = if self.is_modbus { 0 } else { bytes.len() };
-        while bytes.len() - whole >= 6 {
-            match modbus_len(&bytes[whole..]) {
+        let mut whole = if self.service.is_some() { 0 } else { bytes.len() };
+        while let Some(service) = self.service.filter(|it| bytes.len() - whole >= it.header_len) {
+            match (service.frame_len)(&bytes[whole..]) {
                 Some(len) if whole + len > bytes.len() => break,
                 Some(len) => whole += len,
                 None => whole = bytes.len(),
@@ -251,10 +257,11 @@ fn distance(from: u32, to: u32) -> i32 {
     to.wrapping_sub(from) as i32
 }
 
-/// The length of the frame, if the bytes start with a Modbus TCP header.
-fn modbus_len(bytes: &[u8]) -> Option<usize> {
-    match bytes {
-        [_, _, 0, 0, 0, len @ 2..=254, ..] => Some(6 + usize::from(*len)),
-        _ => None,
-    }
+pub fn service_of(protocol: &Protocol) -> Option<TcpService> {
+    if let Clues::Tcp(service) = protocol.clues { Some(service) } else { None }
+}
+
+/// A serial server may listen on another protocol's usual port.
+fn is_usual(port: u16) -> bool {
+    PROTOCOLS.iter().copied().filter_map(service_of).any(|service| service.port == port)
 }

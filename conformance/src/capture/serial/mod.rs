@@ -16,10 +16,7 @@ use super::{
     log::Log,
     prefix::Prefix,
 };
-use crate::{
-    dissect::{Medium, Protocol},
-    text_file,
-};
+use crate::{dissect::Medium, protocols::Protocol, text_file};
 
 pub struct SerialLog<'s> {
     log: Log<'s>,

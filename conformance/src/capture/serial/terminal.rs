@@ -14,26 +14,17 @@ use crate::{
         log::{Log, is_decimal, is_hex, is_prose, resembles_traffic},
         prefix::Prefix,
     },
-    dissect::{Chunk, Medium, Protocol},
+    dissect::{Chunk, Medium},
+    protocols::{
+        Protocol,
+        entry::{Clues, Syntax},
+    },
     text_file,
 };
 
 /// How terminals show the line end that they received.
 const SHOWN_ENDS: [&str; 10] =
     ["<CR>", "<LF>", "[CR]", "[LF]", "<0D>", "<0A>", "\\r", "\\n", "^M", "^J"];
-
-/// How the frames of a protocol stand out from other text.
-#[derive(Clone, Copy, PartialEq)]
-enum Syntax {
-    /// From `@` to two characters after `;`.
-    Checksummed,
-    /// From `@` to the line end.
-    Telegram,
-    /// From `:` to the line end, in hex.
-    Hex,
-    /// Any line.
-    Free,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Likelihood {
@@ -61,12 +52,9 @@ struct Context<'a, 's> {
 
 impl Terminal {
     pub fn of(protocol: &Protocol) -> Option<Self> {
-        let Medium::Text { line_end } = protocol.medium else { return None };
-        let syntax = match protocol.name {
-            "mks-g" | "mks-gauge" => Syntax::Checksummed,
-            "mf1-ascii" => Syntax::Telegram,
-            "modbus-ascii" => Syntax::Hex,
-            _ => Syntax::Free,
+        let (Medium::Text { line_end }, Clues::Text(syntax)) = (protocol.medium, protocol.clues)
+        else {
+            return None;
         };
         Some(Self { syntax, line_end, is_confirmed: false, current: (0, None) })
     }

@@ -1,16 +1,19 @@
 //! DeviceNet: a whole bus, with up to 64 nodes.
 
-pub mod alta;
+mod alta;
+#[cfg(feature = "cli")]
 mod catalogue;
 mod dissector;
-pub mod dma;
+mod dma;
 mod encoder;
 mod limits;
 mod parse;
+#[cfg(feature = "cli")]
 mod probe;
 mod simulator;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
+#[cfg(feature = "cli")]
 mod words;
 
 use codec_devicenet::{
@@ -18,19 +21,25 @@ use codec_devicenet::{
     profile::{self, Profile, Settings},
 };
 
-use crate::dissect::{Medium, Protocol, wire_codes};
+use crate::{dissect::wire_codes, protocols::entry::*};
 
 pub static DEVICENET: Protocol = Protocol {
     name: "devicenet",
-    title: "DeviceNet, with the MKS ALTA and DMA Baratron",
     medium: Medium::Can,
     devices: DEVICES,
     error_codes: wire_codes::<ErrorKind>,
     dissector: |devices| Box::new(dissector::Bus::new(devices)),
     encode: encoder::record,
-    compose: words::compose,
-    examples: words::EXAMPLES,
-    catalogue: catalogue::tables,
+    models: &[&alta::simulator::MODEL, &dma::simulator::MODEL],
+    #[cfg(feature = "capture")]
+    clues: Clues::ClassicCan("DeviceNet"),
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "DeviceNet, with the MKS ALTA and DMA Baratron",
+        compose: words::compose,
+        examples: words::EXAMPLES,
+        catalogue: catalogue::tables,
+    },
 };
 
 /// A longer message is reported and dropped, so that memory stays bounded.

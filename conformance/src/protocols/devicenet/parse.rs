@@ -12,7 +12,7 @@ use codec_devicenet::{
     },
 };
 
-use crate::dissect::{Words, encoded};
+use crate::dissect::{encoded, integer, is_named};
 
 /// The bytes of a value of `row`, whatever its limits, and the settings that they are for:
 /// `settings`, but for a type or unit that the words name.
@@ -34,11 +34,11 @@ pub fn value_bytes(
         (Format::Assembly(assembly), _) => return poll_bytes(assembly, words, settings),
         (Format::Nothing, []) => Ok(Vec::new()),
         (Format::Bool, [word]) => bytes(boolean(word)?),
-        (Format::Usint, [word]) => bytes(Words::integer::<u8>(word)?),
-        (Format::Int, [word]) => bytes(Words::integer::<i16>(word)?),
-        (Format::Uint, [word]) => bytes(Words::integer::<u16>(word)?),
-        (Format::Udint, [word]) => bytes(Words::integer::<u32>(word)?),
-        (Format::Ulint, [word]) => bytes(Words::integer::<u64>(word)?),
+        (Format::Usint, [word]) => bytes(integer::<u8>(word)?),
+        (Format::Int, [word]) => bytes(integer::<i16>(word)?),
+        (Format::Uint, [word]) => bytes(integer::<u16>(word)?),
+        (Format::Udint, [word]) => bytes(integer::<u32>(word)?),
+        (Format::Ulint, [word]) => bytes(integer::<u64>(word)?),
         (Format::Real, [word]) => bytes(number::<f32>(word)?),
         (Format::ShortString, [_, ..]) => {
             let text = words.join(" ");
@@ -48,16 +48,16 @@ pub fn value_bytes(
         (Format::Date, [word]) => bytes(Date::try_from(date(word)?)?),
         (Format::CalendarDate, [word]) => bytes(date(word)?),
         (Format::Path, ["none"]) => bytes(EPath::EMPTY),
-        (Format::Path, [word]) => bytes(EPath::of_assembly(Words::integer(word)?)),
+        (Format::Path, [word]) => bytes(EPath::of_assembly(integer(word)?)),
         (Format::DataType, [word]) => bytes(data_type(word).context("the types are INT and REAL")?),
         (Format::Unit, [word]) => bytes(unit(word)?),
         (Format::Revision, [word]) => {
             let (major, minor) = word.split_once('.').context("a revision is like 1.002")?;
-            bytes(Revision { major: Words::integer(major)?, minor: Words::integer(minor)? })
+            bytes(Revision { major: integer(major)?, minor: integer(minor)? })
         }
         (Format::Ownership, [choice, master]) => {
             let connections = connections(choice)?;
-            bytes(Ownership { connections, master: Some(Mac::new(Words::integer(master)?)?) })
+            bytes(Ownership { connections, master: Some(Mac::new(integer(master)?)?) })
         }
         (Format::Amount, [amount, symbol]) => {
             bytes(Amount { number: number(amount)?, unit: unit(symbol)? })
@@ -67,7 +67,7 @@ pub fn value_bytes(
         }
         (Format::Restore, ["object"]) => bytes(Restore::Object),
         (Format::Restore, ["all"]) => bytes(Restore::All),
-        (Format::Restore, [word]) => bytes(Restore::Attribute(Words::integer(word)?)),
+        (Format::Restore, [word]) => bytes(Restore::Attribute(integer(word)?)),
         (Format::Code(names), [word]) => Ok(sized(names, code(word, |code| names.name(code))?)),
         (Format::Flags(names), [list]) => Ok(sized(names, mask(list, |bit| names.name(bit))?)),
         (format, _) => bail!("{} takes {}", row.name(), wanted(format)),
@@ -165,7 +165,7 @@ fn date(word: &str) -> Result<CalendarDate> {
 }
 
 fn data_type(word: &str) -> Option<DataType> {
-    [DataType::Int, DataType::Real].into_iter().find(|known| Words::names(word, known.name()))
+    [DataType::Int, DataType::Real].into_iter().find(|known| is_named(word, known.name()))
 }
 
 fn unit(word: &str) -> Result<Unit> {
@@ -186,8 +186,8 @@ fn among(
     name: impl Fn(u32) -> Option<&'static str>,
 ) -> Result<u32> {
     let named: Vec<_> = codes.filter_map(|code| Some((code, name(code)?))).collect();
-    let number = Words::integer(word).ok();
-    let found = named.iter().find(|(code, name)| Words::names(word, name) || number == Some(*code));
+    let number = integer(word).ok();
+    let found = named.iter().find(|(code, name)| is_named(word, name) || number == Some(*code));
     found.map(|(code, _)| *code).ok_or_else(|| {
         let names: Vec<_> = named.iter().map(|(_, name)| *name).collect();
         anyhow!("{word:?} is not one of {}", names.join(", "))

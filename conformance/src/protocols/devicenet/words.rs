@@ -20,7 +20,7 @@ use super::{
     parse::{poll_bytes, value_bytes},
 };
 use crate::{
-    dissect::{Words, encoded},
+    dissect::{Words, encoded, integer, is_named},
     record::{hex_text, traffic::Traffic},
 };
 
@@ -44,7 +44,7 @@ const MASTER: u8 = 1;
 pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
     let slave = Mac::new(words.address()?)?;
     let (list, master) = match words.words[..] {
-        [ref list @ .., "from", master] => (list, Words::integer(master)?),
+        [ref list @ .., "from", master] => (list, integer(master)?),
         ref list => (list, MASTER),
     };
     let counts = Settings::new(Context::new(DataType::Int, Unit::COUNTS));
@@ -84,8 +84,8 @@ fn by_number(service: Service, target: &str, hex: &[&str]) -> Result<Request<Vec
     let [class, instance, attribute] = target.split('/').collect::<Vec<_>>()[..] else {
         bail!("{target:?} is not CLASS/INSTANCE/ATTRIBUTE")
     };
-    let (class, instance) = (Words::integer(class)?, Words::integer(instance)?);
-    let path = Path::attribute(class, instance, Words::integer(attribute)?);
+    let (class, instance) = (integer(class)?, integer(instance)?);
+    let path = Path::attribute(class, instance, integer(attribute)?);
     Ok(Request { service, path, data: hex_text::parse(&hex.join(" "))? })
 }
 
@@ -123,7 +123,7 @@ fn by_name(
 }
 
 fn row(profile: &Profile, name: &str) -> Result<&'static Entry> {
-    let find = |profile: &Profile| profile.entries().find(|row| Words::names(name, row.name()));
+    let find = |profile: &Profile| profile.entries().find(|row| is_named(name, row.name()));
     find(profile).ok_or_else(|| match PROFILES.iter().find(|(other, _)| find(other).is_some()) {
         Some((other, _)) => anyhow!("{name} needs --device {}", other.name()),
         None => {
@@ -141,7 +141,7 @@ fn instance(row: &Entry, word: Option<&str>) -> Result<u16> {
         None if instances.len() == 1 => *instances.start(),
         None if is_connection => bail!("say which connection: {name}@explicit or {name}@poll"),
         None => bail!("say which gas table, as in {name}@1"),
-        Some(word) => connection(word).map_or_else(|| Words::integer(word), |it| Ok(it.0))?,
+        Some(word) => connection(word).map_or_else(|| integer(word), |it| Ok(it.0))?,
     };
     ensure!(instances.contains(&instance), "{name} has no instance {instance}");
     Ok(instance)

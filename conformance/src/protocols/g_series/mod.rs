@@ -1,14 +1,17 @@
 //! The G-Series `@` protocol.
 
+#[cfg(feature = "cli")]
 mod catalogue;
 mod dissector;
 mod encoder;
 pub mod envelope;
 mod limits;
+#[cfg(feature = "cli")]
 mod probe;
-pub mod simulator;
-#[cfg(test)]
+mod simulator;
+#[cfg(all(test, feature = "cli"))]
 mod tests;
+#[cfg(feature = "cli")]
 pub mod words;
 
 use codec_mks_ascii::g_series::{
@@ -16,11 +19,10 @@ use codec_mks_ascii::g_series::{
     frame::{Deframer, Framing, Tolerances},
 };
 
-use crate::dissect::{Medium, Protocol, Stream};
+use crate::{dissect::Stream, protocols::entry::*};
 
 pub static G_SERIES: Protocol = Protocol {
     name: "mks-g",
-    title: "MKS G-Series RS-485",
     medium: Medium::Text { line_end: b"" },
     devices: &[],
     error_codes: || envelope::error_codes(&[ErrorKind::Start]),
@@ -29,7 +31,14 @@ pub static G_SERIES: Protocol = Protocol {
         Stream::boxed(Deframer::new(Framing::new(allowed)), dissector::Line::default())
     },
     encode: encoder::record,
-    compose: words::compose,
-    examples: words::EXAMPLES,
-    catalogue: |_| catalogue::tables(),
+    models: &[&simulator::MODEL],
+    #[cfg(feature = "capture")]
+    clues: Clues::Text(Syntax::Checksummed),
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "MKS G-Series RS-485",
+        compose: words::compose,
+        examples: words::EXAMPLES,
+        catalogue: |_| catalogue::tables(),
+    },
 };

@@ -18,17 +18,17 @@ use crate::{
     link::Serial,
     simulate::{
         flow::{Flow, Valve},
-        models::{Instrument, Model, Setup},
+        models::{Build, Instrument, Model, Setup},
     },
 };
 
 pub static MODEL: Model = Model {
-    protocol: "mks-g",
     device: "g-series",
     address: 254,
     serial: Serial::plain(9600),
     spoil_checksum: Some(spoil_checksum),
-    build,
+    build: Build::Serial(build),
+    #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
 };
 

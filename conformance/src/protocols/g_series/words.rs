@@ -10,7 +10,7 @@ use codec_mks_ascii::g_series::{
 
 use super::limits::objection;
 use crate::{
-    dissect::{Words, encoded},
+    dissect::{Words, encoded, is_named},
     record::traffic::Traffic,
 };
 
@@ -31,8 +31,7 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
         "{name} changes the calibration, so it needs --allow-calibration"
     );
     let entry = Entry::by_function(function);
-    let keyword =
-        entry.and_then(|entry| entry.words().iter().find(|word| Words::names(&data, word)));
+    let keyword = entry.and_then(|entry| entry.words().iter().find(|word| is_named(&data, word)));
     // A number goes out in the manual's form: `.5` as `0.5`, and a count of `50.0` as `50`.
     let data = match (keyword, entry.map(|entry| entry.value(data.as_bytes()))) {
         (Some(word), _) => word.to_string(),
@@ -51,7 +50,7 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
 /// A name or the letters from the catalogue, in any case; or other letters, in upper case.
 fn function_of(name: &str) -> Result<Function> {
     let is_meant = |entry: &&Entry| {
-        Words::names(name, entry.name())
+        is_named(name, entry.name())
             || name.as_bytes().eq_ignore_ascii_case(entry.function().letters())
     };
     let unknown = Function::new(name.as_bytes()).ok().filter(|_| name == name.to_uppercase());

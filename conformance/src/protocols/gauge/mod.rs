@@ -1,10 +1,13 @@
 //! MKS vacuum gauges, which speak a dialect of the G-Series protocol.
 
+#[cfg(feature = "cli")]
 mod catalogue;
 mod dissector;
 mod encoder;
+#[cfg(feature = "cli")]
 mod probe;
-pub mod simulator;
+mod simulator;
+#[cfg(feature = "cli")]
 mod words;
 
 use codec_mks_ascii::gauge::{
@@ -13,13 +16,12 @@ use codec_mks_ascii::gauge::{
 };
 
 use crate::{
-    dissect::{Medium, Protocol, Stream},
-    protocols::g_series::envelope,
+    dissect::Stream,
+    protocols::{entry::*, g_series::envelope},
 };
 
 pub static GAUGE: Protocol = Protocol {
     name: "mks-gauge",
-    title: "MKS vacuum gauges (925, 937B, 946, 974B and kin)",
     medium: Medium::Text { line_end: b"" },
     devices: &[],
     // What is neither ACK nor NAK is read as a request.
@@ -31,7 +33,14 @@ pub static GAUGE: Protocol = Protocol {
         )
     },
     encode: encoder::record,
-    compose: words::compose,
-    examples: words::EXAMPLES,
-    catalogue: |_| catalogue::tables(),
+    models: &[&simulator::MODEL],
+    #[cfg(feature = "capture")]
+    clues: Clues::Text(Syntax::Checksummed),
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "MKS vacuum gauges (925, 937B, 946, 974B and kin)",
+        compose: words::compose,
+        examples: words::EXAMPLES,
+        catalogue: |_| catalogue::tables(),
+    },
 };

@@ -6,16 +6,16 @@ use codec_mks_ascii::gauge::{Address, Device, Reply, Value, frame::Action};
 
 use crate::{
     link::Serial,
-    simulate::models::{Instrument, Model, Setup},
+    simulate::models::{Build, Instrument, Model, Setup},
 };
 
 pub static MODEL: Model = Model {
-    protocol: "mks-gauge",
     device: "gauge",
     address: 253,
     serial: Serial::plain(9600),
     spoil_checksum: None,
-    build,
+    build: Build::Serial(build),
+    #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
 };
 

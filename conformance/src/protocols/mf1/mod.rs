@@ -1,23 +1,28 @@
 //! The MKS MF1, on every interface but Modbus.
 
+#[cfg(feature = "cli")]
 mod catalogue;
 mod dictionary;
 mod dissector;
 mod encoder;
 pub mod image;
+#[cfg(feature = "cli")]
 mod probe;
 pub mod simulator;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "cli")]
 pub mod words;
 
 use codec_mks_ascii::{setup, telegram};
 
-use crate::dissect::{Medium, Protocol, Stream, wire_codes};
+use crate::{
+    dissect::{Stream, wire_codes},
+    protocols::entry::*,
+};
 
 pub static TELEGRAM: Protocol = Protocol {
     name: "mf1-ascii",
-    title: "MKS MF1 telegrams on RS-485 and USB",
     medium: Medium::Text { line_end: b"\r" },
     devices: &["mf1"],
     // In a stream, what does not start with `@` is noise.
@@ -28,19 +33,25 @@ pub static TELEGRAM: Protocol = Protocol {
         Stream::boxed(telegram::frame::Deframer::default(), dissector::telegram::Line::default())
     },
     encode: encoder::telegram,
-    compose: words::telegram,
-    examples: &[
-        "--address 1 get flow",
-        "--address 1 set setpoint 25.5",
-        "--address 1 set valve normal",
-        "--address 1 wink",
-    ],
-    catalogue: |_| catalogue::telegrams(),
+    models: &[&simulator::telegram::MODEL],
+    #[cfg(feature = "capture")]
+    clues: Clues::Text(Syntax::Telegram),
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "MKS MF1 telegrams on RS-485 and USB",
+        compose: words::telegram,
+        examples: &[
+            "--address 1 get flow",
+            "--address 1 set setpoint 25.5",
+            "--address 1 set valve normal",
+            "--address 1 wink",
+        ],
+        catalogue: |_| catalogue::telegrams(),
+    },
 };
 
 pub static SETUP: Protocol = Protocol {
     name: "mf1-setup",
-    title: "MKS MF1 USB setup language and SETUP.INI",
     medium: Medium::Text { line_end: b"\r" },
     devices: &["mf1"],
     error_codes: wire_codes::<setup::ErrorKind>,
@@ -48,52 +59,70 @@ pub static SETUP: Protocol = Protocol {
         Stream::boxed(setup::frame::Deframer::default(), dissector::setup::Terminal::default())
     },
     encode: encoder::setup::record,
-    compose: words::setup::compose,
-    examples: &[
-        "get Identity SerialNumber",
-        "set Meter GCF 1.39",
-        "set GasConv 3 ID Ar",
-        "run Meter Wink",
-        "--allow-calibration set CalTable 2 FullScaleCal 500",
-    ],
-    catalogue: |_| catalogue::dictionary(),
+    models: &[],
+    #[cfg(feature = "capture")]
+    clues: Clues::Text(Syntax::Free),
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "MKS MF1 USB setup language and SETUP.INI",
+        compose: words::setup::compose,
+        examples: &[
+            "get Identity SerialNumber",
+            "set Meter GCF 1.39",
+            "set GasConv 3 ID Ar",
+            "run Meter Wink",
+            "--allow-calibration set CalTable 2 FullScaleCal 500",
+        ],
+        catalogue: |_| catalogue::dictionary(),
+    },
 };
 
 pub static PROFIBUS: Protocol = Protocol {
     name: "mf1-profibus",
-    title: "MKS MF1 PROFIBUS DP structures",
     medium: Medium::Payloads,
     devices: &["mf1"],
     error_codes: || vec!["length", "structure-id"],
     dissector: |_| dissector::profibus::dissector(),
     encode: encoder::profibus,
-    compose: words::profibus::compose,
-    examples: &[
-        words::CYCLIC_EXAMPLES[0],
-        "set valve close report full",
-        "full-setup high-trip-point 90 soft-start-rate 2.5 user-tag argon",
-        "--allow-calibration full-setup user-span 101.5 flags digital,base-unit",
-        "--allow-calibration load-table 3 4 Ar 0 0 50 69.5 100 139",
-    ],
-    catalogue: |_| catalogue::profibus(),
+    models: &[],
+    #[cfg(feature = "capture")]
+    clues: Clues::None,
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "MKS MF1 PROFIBUS DP structures",
+        compose: words::profibus::compose,
+        examples: &[
+            words::CYCLIC_EXAMPLES[0],
+            "set valve close report full",
+            "full-setup high-trip-point 90 soft-start-rate 2.5 user-tag argon",
+            "--allow-calibration full-setup user-span 101.5 flags digital,base-unit",
+            "--allow-calibration load-table 3 4 Ar 0 0 50 69.5 100 139",
+        ],
+        catalogue: |_| catalogue::profibus(),
+    },
 };
 
 pub static ETHERCAT: Protocol = Protocol {
     name: "mf1-ethercat",
-    title: "MKS MF1 EtherCAT process data",
     medium: Medium::Payloads,
     devices: &["mf1"],
     error_codes: || vec!["length"],
     dissector: |_| dissector::fieldbus::dissector("", dissector::ethercat::describe),
     encode: encoder::ethercat,
-    compose: words::ethercat,
-    examples: words::CYCLIC_EXAMPLES,
-    catalogue: |_| catalogue::ethercat(),
+    models: &[],
+    #[cfg(feature = "capture")]
+    clues: Clues::None,
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "MKS MF1 EtherCAT process data",
+        compose: words::ethercat,
+        examples: words::CYCLIC_EXAMPLES,
+        catalogue: |_| catalogue::ethercat(),
+    },
 };
 
 pub static PROFINET: Protocol = Protocol {
     name: "mf1-profinet",
-    title: "MKS MF1 PROFINET modules",
     medium: Medium::Payloads,
     // A module's name says that every payload is that module's.
     devices: &[
@@ -109,7 +138,14 @@ pub static PROFINET: Protocol = Protocol {
     error_codes: || vec!["length"],
     dissector: dissector::profinet::dissector,
     encode: encoder::profinet,
-    compose: words::profinet,
-    examples: words::CYCLIC_EXAMPLES,
-    catalogue: |_| catalogue::profinet(),
+    models: &[],
+    #[cfg(feature = "capture")]
+    clues: Clues::None,
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "MKS MF1 PROFINET modules",
+        compose: words::profinet,
+        examples: words::CYCLIC_EXAMPLES,
+        catalogue: |_| catalogue::profinet(),
+    },
 };

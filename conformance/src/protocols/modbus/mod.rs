@@ -1,13 +1,16 @@
 //! Modbus RTU, ASCII and TCP.
 
+#[cfg(feature = "cli")]
 mod catalogue;
 mod dissector;
 mod encoder;
 mod mf1;
+#[cfg(feature = "cli")]
 mod probe;
-pub mod simulator;
-#[cfg(test)]
+mod simulator;
+#[cfg(all(test, feature = "cli"))]
 mod tests;
+#[cfg(feature = "cli")]
 mod words;
 
 use anyhow::Result;
@@ -17,11 +20,13 @@ use codec_modbus::{
 };
 use dissector::Conversation;
 
-use crate::dissect::{Medium, Protocol, Stream, encoded, wire_codes};
+use crate::{
+    dissect::{Stream, encoded, wire_codes},
+    protocols::entry::*,
+};
 
 pub static RTU: Protocol = Protocol {
     name: "modbus-rtu",
-    title: "Modbus RTU",
     medium: Medium::Binary,
     devices: mf1::DEVICES,
     error_codes: || codes_with(&["checksum"]),
@@ -32,14 +37,20 @@ pub static RTU: Protocol = Protocol {
         )
     },
     encode: |record| encoder::record(Wire::Rtu, record),
-    compose: |words| words::frames(Wire::Rtu, words),
-    examples: words::EXAMPLES,
-    catalogue: catalogue::tables,
+    models: &[&simulator::RTU],
+    #[cfg(feature = "capture")]
+    clues: Clues::None,
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "Modbus RTU",
+        compose: |words| words::frames(Wire::Rtu, words),
+        examples: words::EXAMPLES,
+        catalogue: catalogue::tables,
+    },
 };
 
 pub static ASCII: Protocol = Protocol {
     name: "modbus-ascii",
-    title: "Modbus ASCII",
     medium: Medium::Text { line_end: b"\r\n" },
     devices: mf1::DEVICES,
     error_codes: || codes_with(&["checksum", "hex-digit", "line-end"]),
@@ -49,14 +60,20 @@ pub static ASCII: Protocol = Protocol {
         Stream::boxed(ascii::Deframer::new(framing), meaning)
     },
     encode: |record| encoder::record(Wire::Ascii, record),
-    compose: |words| words::frames(Wire::Ascii, words),
-    examples: words::EXAMPLES,
-    catalogue: catalogue::tables,
+    models: &[&simulator::ASCII],
+    #[cfg(feature = "capture")]
+    clues: Clues::Text(Syntax::Hex),
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "Modbus ASCII",
+        compose: |words| words::frames(Wire::Ascii, words),
+        examples: words::EXAMPLES,
+        catalogue: catalogue::tables,
+    },
 };
 
 pub static TCP: Protocol = Protocol {
     name: "modbus-tcp",
-    title: "Modbus TCP",
     medium: Medium::Binary,
     devices: mf1::DEVICES,
     error_codes: || codes_with(&["protocol-id", "length"]),
@@ -67,9 +84,24 @@ pub static TCP: Protocol = Protocol {
         )
     },
     encode: |record| encoder::record(Wire::Tcp, record),
-    compose: |words| words::frames(Wire::Tcp, words),
-    examples: words::EXAMPLES,
-    catalogue: catalogue::tables,
+    models: &[&simulator::TCP],
+    #[cfg(feature = "capture")]
+    clues: Clues::Tcp(TcpService {
+        port: 502,
+        header_len: 6,
+        frame_len: |bytes| match bytes {
+            // After the transaction come the protocol, which is 0, and the length of the rest.
+            [_, _, 0, 0, 0, len @ 2..=254, ..] => Some(6 + usize::from(*len)),
+            _ => None,
+        },
+    }),
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "Modbus TCP",
+        compose: |words| words::frames(Wire::Tcp, words),
+        examples: words::EXAMPLES,
+        catalogue: catalogue::tables,
+    },
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,24 +10,24 @@ use codec_modbus::{
 use crate::{
     link::{Parity, Serial},
     protocols::mf1::simulator::Mf1,
-    simulate::models::{Instrument, Model, Setup},
+    simulate::models::{Build, Instrument, Model, Setup},
 };
 
 pub static RTU: Model = Model {
-    protocol: "modbus-rtu",
     spoil_checksum: Some(|reply| reply[reply.len() - 1] ^= 1),
-    build: build::<Rtu>,
+    build: Build::Serial(build::<Rtu>),
+    #[cfg(feature = "cli")]
     probe: super::probe::RTU,
     ..MF1
 };
 
 pub static ASCII: Model = Model {
-    protocol: "modbus-ascii",
     spoil_checksum: Some(|reply| {
         let digit = &mut reply[reply.len() - "0\r\n".len()];
         *digit = if *digit == b'0' { b'1' } else { b'0' };
     }),
-    build: build::<Ascii>,
+    build: Build::Serial(build::<Ascii>),
+    #[cfg(feature = "cli")]
     probe: super::probe::ASCII,
     ..MF1
 };
@@ -35,13 +35,13 @@ pub static ASCII: Model = Model {
 pub static TCP: Model = MF1;
 
 const MF1: Model = Model {
-    protocol: "modbus-tcp",
     device: "mf1",
     // The factory leaves the address to the rotary switches.
     address: 1,
     serial: Serial { baud: 9600, parity: Parity::Even, stop_bits: 1 },
     spoil_checksum: None,
-    build: build::<Tcp>,
+    build: Build::Serial(build::<Tcp>),
+    #[cfg(feature = "cli")]
     probe: super::probe::TCP,
 };
 

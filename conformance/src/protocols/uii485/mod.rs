@@ -1,13 +1,16 @@
 //! The Unit Instruments RS-485 protocol.
 
+#[cfg(feature = "cli")]
 mod catalogue;
 mod dissector;
 mod encoder;
+#[cfg(feature = "cli")]
 mod probe;
-pub mod simulator;
+mod simulator;
 #[cfg(test)]
 mod tests;
 mod values;
+#[cfg(feature = "cli")]
 mod words;
 
 use codec_uii485::{
@@ -15,19 +18,28 @@ use codec_uii485::{
     frame::{Control, Deframer, Service},
 };
 
-use crate::dissect::{Medium, Protocol, Stream, wire_codes};
+use crate::{
+    dissect::{Stream, wire_codes},
+    protocols::entry::*,
+};
 
 pub static PROTOCOL: Protocol = Protocol {
     name: "uii485",
-    title: "Unit Instruments DCMFC RS-485 (Brooks L-protocol)",
     medium: Medium::Binary,
     devices: &[],
     error_codes: wire_codes::<ErrorKind>,
     dissector: |_| Stream::boxed(Deframer::default(), dissector::Line::default()),
     encode: encoder::record,
-    compose: words::compose,
-    examples: words::EXAMPLES,
-    catalogue: |_| catalogue::tables(),
+    models: &[&simulator::MODEL],
+    #[cfg(feature = "capture")]
+    clues: Clues::None,
+    #[cfg(feature = "cli")]
+    commands: Commands {
+        title: "Unit Instruments DCMFC RS-485 (Brooks L-protocol)",
+        compose: words::compose,
+        examples: words::EXAMPLES,
+        catalogue: |_| catalogue::tables(),
+    },
 };
 
 const SERVICES: [(Service, &str); 3] =

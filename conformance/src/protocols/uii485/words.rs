@@ -10,7 +10,7 @@ use codec_uii485::{
 
 use super::values::{explain, has_instances};
 use crate::{
-    dissect::{Words, encoded},
+    dissect::{Words, encoded, integer, is_named},
     record::{hex_text, traffic::Traffic},
 };
 
@@ -66,22 +66,21 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
 }
 
 fn path(words: [&str; 3]) -> Result<Path> {
-    let [class, instance, attribute] = words.map(Words::integer);
+    let [class, instance, attribute] = words.map(integer);
     Ok(Path::new(class?, instance?, attribute?))
 }
 
 /// The attribute called `name`, in the instance that the next word gives if it has several.
 fn locate<'a>(name: &str, rest: &'a [&str]) -> Result<(&'static Entry, Path, &'a [&'a str])> {
-    let is_it = |entry: &&Entry| {
-        Words::names(name, entry.name()) || Words::names(name, entry.manual_name())
-    };
+    let is_it =
+        |entry: &&Entry| is_named(name, entry.name()) || is_named(name, entry.manual_name());
     let entry = Entry::all().iter().find(is_it);
     let entry = entry
         .ok_or_else(|| anyhow!("no attribute is called {name:?}; see `gaswire list -p uii485`"))?;
     if !has_instances(entry) {
         return Ok((entry, entry.path(), rest));
     }
-    let instance = rest.first().and_then(|word| Words::integer(word).ok());
+    let instance = rest.first().and_then(|word| integer(word).ok());
     let Some(instance) = instance.filter(|instance| entry.instances().contains(instance)) else {
         let (first, last) = entry.instances().into_inner();
         bail!("after {name}, give the instance: {first} to {last}")
@@ -134,7 +133,7 @@ fn number(entry: &Entry, text: &str) -> Result<f64> {
     ensure!(entry.path() != SETPOINT.path() || text != "purge", PURGE);
     let percent = text.strip_suffix('%').filter(|_| entry.unit() == "%FS");
     let digits = percent.or(text.strip_suffix(entry.unit())).unwrap_or(text).trim();
-    let whole = || Words::integer::<u32>(digits).map(f64::from);
+    let whole = || integer::<u32>(digits).map(f64::from);
     digits.parse().or_else(|_| whole()).map_err(|_| anyhow!("{text:?} is not a number"))
 }
 
@@ -143,7 +142,7 @@ fn choice(entry: &Entry, word: &str) -> Result<u8> {
     let may_be_number =
         |number: u8| entry.path() != VALVE_OVERRIDE.path() || number < ValveOverride::Purge as u8;
     let is_it = |&&(number, name): &&(u8, &str)| {
-        Words::names(word, name) || may_be_number(number) && word == number.to_string()
+        is_named(word, name) || may_be_number(number) && word == number.to_string()
     };
     let names: Vec<_> = entry.choices().iter().map(|choice| choice.1).collect();
     let found = entry.choices().iter().find(is_it);
@@ -157,13 +156,13 @@ fn bits<F>(known: &[(F, &str)], mask: fn(&F) -> u32, words: &[&str]) -> Result<u
     ensure!(!words.is_empty(), hint());
     let flags = words.iter().flat_map(|word| word.split(',')).filter(|word| !word.is_empty());
     flags.into_iter().try_fold(0, |bits, word| {
-        let mut chosen = known.iter().filter(|flag| word == "all" || Words::names(word, flag.1));
+        let mut chosen = known.iter().filter(|flag| word == "all" || is_named(word, flag.1));
         let more = match chosen.next() {
             Some(first) => chosen.fold(mask(&first.0), |bits, flag| bits | mask(&flag.0)),
             None if word == "none" => 0,
             None => match word.strip_prefix("bit-") {
                 Some(bit) => bit.parse().ok().and_then(|bit| 1_u32.checked_shl(bit)),
-                None => Words::integer(word).ok(),
+                None => integer(word).ok(),
             }
             .ok_or_else(hint)?,
         };

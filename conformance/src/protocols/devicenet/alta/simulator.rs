@@ -25,17 +25,17 @@ use crate::{
     },
     simulate::{
         flow::{Flow, Valve},
-        models::{Instrument, Model, Setup},
+        models::{Build, Model, Node, Setup},
     },
 };
 
 pub static MODEL: Model = Model {
-    protocol: "devicenet",
     device: "alta",
     address: 63,
     serial: Serial::plain(115_200),
     spoil_checksum: None,
-    build,
+    build: Build::Can(build),
+    #[cfg(feature = "cli")]
     probe: crate::protocols::devicenet::probe::ALTA,
 };
 
@@ -82,7 +82,7 @@ struct Alta {
     hours: f64,
 }
 
-fn build(setup: Setup) -> Result<Box<dyn Instrument>> {
+fn build(setup: Setup) -> Result<Box<dyn Node>> {
     let mut store = Store::new(&alta::PROFILE, &[DEFAULTS, OWN_DEFAULTS].concat());
     let whole = Amount { number: full_scale(setup)?, unit: Unit::SCCM };
     for table in 1..=alta::GAS_TABLES {

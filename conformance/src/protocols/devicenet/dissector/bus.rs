@@ -315,10 +315,12 @@ impl Dissector for Bus {
         self.spare.keep(&mut record);
     }
 
+    #[cfg(feature = "capture")]
     fn omit_keys(&mut self) {
         self.has_keys = false;
     }
 
+    #[cfg(feature = "capture")]
     fn gap(&mut self, _: Sink<'_>) {
         self.stations.iter_mut().for_each(Station::forget);
     }

@@ -21,16 +21,16 @@ use crate::{
         store::{Defaults, Store},
         summarise, transition, trip,
     },
-    simulate::models::{Instrument, Model, Setup},
+    simulate::models::{Build, Model, Node, Setup},
 };
 
 pub static MODEL: Model = Model {
-    protocol: "devicenet",
     device: "dma",
     address: 63,
     serial: Serial::plain(115_200),
     spoil_checksum: None,
-    build,
+    build: Build::Can(build),
+    #[cfg(feature = "cli")]
     probe: crate::protocols::devicenet::probe::DMA,
 };
 
@@ -56,7 +56,7 @@ struct Dma {
     coarse_zero: f64,
 }
 
-fn build(setup: Setup) -> Result<Box<dyn Instrument>> {
+fn build(setup: Setup) -> Result<Box<dyn Node>> {
     let store = Store::new(&dma::PROFILE, &[DEFAULTS, OWN_DEFAULTS].concat());
     let dma = Dma { torr: full_scale(setup)?, factory: store.clone(), coarse_zero: 0.0 };
     boot(dma, store, setup.address)

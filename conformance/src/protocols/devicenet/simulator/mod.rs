@@ -19,10 +19,7 @@ use store::{Defaults, Store};
 
 use crate::{
     dissect::encoded,
-    simulate::{
-        models::{Instrument, Setup},
-        slcan::{Adapter, Node, RawFrame},
-    },
+    simulate::models::{Node, RawFrame, Setup},
 };
 
 const IDENTITY: Identity = Identity { vendor: 36, serial: 1_000_001 };
@@ -101,11 +98,7 @@ pub fn full_scale(setup: Setup) -> Result<f32> {
     Ok(whole)
 }
 
-pub fn boot<B: Behaviour>(
-    behaviour: B,
-    mut store: Store,
-    address: u8,
-) -> Result<Box<dyn Instrument>> {
+pub fn boot<B: Behaviour>(behaviour: B, mut store: Store, address: u8) -> Result<Box<dyn Node>> {
     let mac = Mac::new(address).context("in the address")?;
     store.put(common::MAC, address);
     let mut config = DeviceConfig::new(Config::new(mac, IDENTITY));
@@ -122,7 +115,7 @@ pub fn boot<B: Behaviour>(
         restarting: false,
     };
     slave.restart();
-    Ok(Adapter::boxed(slave))
+    Ok(Box::new(slave))
 }
 
 impl<B: Behaviour> Node for Slave<B> {

@@ -15,7 +15,7 @@ use super::dissector::{
     telegram::{six_digit_setpoint, valve_letter},
 };
 use crate::{
-    dissect::{Words, encoded},
+    dissect::{choice, encoded},
     record::{Datum, Fields, Record},
 };
 
@@ -63,7 +63,7 @@ pub fn profibus(record: &Record) -> Result<Vec<u8>> {
     let frame = &record.frame;
     let structure = match frame.text("structure")? {
         AMBIGUOUS => return frame.hex("data"),
-        name => Words::choice(name, Structure::ALL, Structure::name)?,
+        name => choice(name, Structure::ALL, Structure::name)?,
     };
     let payload = match structure {
         Structure::Send => Payload::Command(body(frame)?),

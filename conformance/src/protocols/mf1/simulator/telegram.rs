@@ -11,23 +11,23 @@ use codec_mks_ascii::telegram::{
 use super::Mf1;
 use crate::{
     link::Serial,
-    simulate::models::{Instrument, Model},
+    simulate::models::{Build, Instrument, Model},
 };
 
 /// The greatest setpoint, as a fraction of full scale. The manual gives none.
 const MOST_SETPOINT: f64 = 1.2;
 
 pub static MODEL: Model = Model {
-    protocol: "mf1-ascii",
     device: "mf1",
     address: 1,
     serial: Serial::plain(115_200),
     spoil_checksum: None,
-    build: |setup| {
+    build: Build::Serial(|setup| {
         let (device, mf1) =
             (Device::new(Address::new(setup.address)?), Mf1::new(setup.full_scale)?);
         Ok(Box::new(Telegrams { device, mf1, communication: CommunicationStatus::NONE }))
-    },
+    }),
+    #[cfg(feature = "cli")]
     probe: crate::protocols::mf1::probe::PLAN,
 };
 

@@ -18,7 +18,7 @@ use image::{assign, decimal};
 
 use super::dissector::profinet::module_named;
 use crate::{
-    dissect::{Words, encoded},
+    dissect::{Words, choice, encoded, integer},
     record::traffic::Traffic,
 };
 
@@ -31,21 +31,18 @@ pub fn telegram(words: &Words<'_>) -> Result<Vec<Traffic>> {
     let address = Address::new(words.address()?)?;
     let request = match words.words[..] {
         ["set", name, value] => {
-            match Words::choice(name, &["setpoint", "valve", "gas-table"], |name| name)? {
+            match choice(name, &["setpoint", "valve", "gas-table"], |name| name)? {
                 "setpoint" => Request::write(SETPOINT, decimal(value)?)?,
-                "valve" => Request::SetValve(Words::choice(
-                    value,
-                    &ValveOverride::ALL,
-                    ValveOverride::name,
-                )?),
-                _ => Request::write(GAS_TABLE, GasTable::new(Words::integer(value)?)?)?,
+                "valve" => {
+                    Request::SetValve(choice(value, &ValveOverride::ALL, ValveOverride::name)?)
+                }
+                _ => Request::write(GAS_TABLE, GasTable::new(integer(value)?)?)?,
             }
         }
         _ => {
             let commands: Vec<_> = commands().collect();
-            let letter = Words::choice(&words.words.join(" "), &commands, |it| {
-                it.name().unwrap_or_default()
-            })?;
+            let letter =
+                choice(&words.words.join(" "), &commands, |it| it.name().unwrap_or_default())?;
             Request::decode(&frame::Request { address, letter, data: None })
                 .ok()
                 .context("the command needs a value")?

@@ -8,7 +8,7 @@ use codec_mf1::{
 
 use super::image::{fixed, flags};
 use crate::{
-    dissect::{Words, encoded},
+    dissect::{Words, choice, encoded, integer},
     protocols::mf1::dissector::profibus::{MODES, numbers},
     record::traffic::Traffic,
 };
@@ -37,8 +37,8 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
         }
         ["load-table", index, gas_code, gas_name, ref points @ ..] => {
             let table = CalibrationTable {
-                index: Words::integer(index)?,
-                gas_code: Words::integer(gas_code)?,
+                index: integer(index)?,
+                gas_code: integer(gas_code)?,
                 gas_name: Text::new(gas_name.as_bytes())?,
                 ..table(points)?
             };
@@ -66,12 +66,12 @@ fn setup(pairs: &[&str], count: usize) -> Result<FullSetup> {
     let names: Vec<_> = names.take(count).chain(["flags"]).collect();
     let (mut modes, mut applied) = (SetupFlags::DIGITAL, SetupFlags::NONE);
     for pair in pairs.chunks(2) {
-        let name = Words::choice(pair[0], &names, |name| name)?;
+        let name = choice(pair[0], &names, |name| name)?;
         let value = *pair.get(1).with_context(|| format!("{name} needs a value"))?;
         match name {
             "flags" => modes = flags(value, MODES)?,
-            "default-table" => setup.default_table = Words::integer(value)?,
-            "time-to-cal" => setup.time_to_cal = Words::integer(value)?,
+            "default-table" => setup.default_table = integer(value)?,
+            "time-to-cal" => setup.time_to_cal = integer(value)?,
             "cal-date" => setup.cal_date = Text::new(value.as_bytes())?,
             "user-tag" => setup.user_tag = Text::new(value.as_bytes())?,
             _ => {

@@ -9,7 +9,7 @@ use codec_mks_ascii::setup::{Request, frame::Frame};
 
 use super::image::fixed;
 use crate::{
-    dissect::{Words, encoded},
+    dissect::{Words, choice, encoded, is_named},
     protocols::mf1::dissector::setup::objection,
     record::traffic::Traffic,
 };
@@ -19,7 +19,7 @@ const USAGE: &str =
 
 pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
     let [verb, object, ref rest @ ..] = words.words[..] else { bail!(USAGE) };
-    let object = Words::choice(object, &Object::all().collect::<Vec<_>>(), Object::name)?;
+    let object = choice(object, &Object::all().collect::<Vec<_>>(), Object::name)?;
     let (instance, name, value) = match (rest.first().and_then(|word| word.parse().ok()), rest) {
         (Some(instance), [_, name, value @ ..]) => (instance, name, value.join(" ")),
         (None, [name, value @ ..]) if object.instances() == 1 => (1, name, value.join(" ")),
@@ -29,7 +29,7 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
         _ => bail!(USAGE),
     };
     let named = object.parameters().filter(|it| (it.level() == Level::Function) == (verb == "run"));
-    let parameter = Words::choice(name, &named.collect::<Vec<_>>(), Parameter::name)?;
+    let parameter = choice(name, &named.collect::<Vec<_>>(), Parameter::name)?;
     let request = match (verb, value.as_str()) {
         ("get", "") => Request::Read(parameter),
         ("run", "") => Request::Run(parameter),
@@ -59,7 +59,7 @@ fn value_of<'a>(parameter: &Parameter, text: &'a str) -> Result<Value<'a>> {
     if parameter.data_type() == Type::Fixed {
         return Ok(Value::Number(fixed(text)?.0.into()));
     }
-    let code = (0..).zip(parameter.choices()).find(|(_, name)| Words::names(text, name));
+    let code = (0..).zip(parameter.choices()).find(|(_, name)| is_named(text, name));
     Ok(match code {
         Some((code, _)) => Value::Number(Decimal::new(code, 0)),
         None => parameter.parse(text.as_bytes()).unwrap_or(Value::Text(text.as_bytes())),

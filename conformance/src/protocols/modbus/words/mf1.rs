@@ -9,7 +9,7 @@ use codec_modbus::{
 
 use super::pdu;
 use crate::{
-    dissect::Words,
+    dissect::{Words, choice, integer, is_named},
     protocols::{
         mf1::words::image::{assign, fixed},
         modbus::mf1::COIL_FIELDS,
@@ -33,9 +33,9 @@ pub const FIELDS: &[(&str, Request<'static>, &str)] = &[
 pub fn compose(words: &Words<'_>, order: ByteOrder) -> Result<Vec<Vec<u8>>> {
     match words.words[..] {
         ["get", name] => {
-            let in_control = COIL_FIELDS.iter().any(|field| Words::names(name, field.0));
+            let in_control = COIL_FIELDS.iter().any(|field| is_named(name, field.0));
             let name = if in_control || name == "switches" { "control" } else { name };
-            Ok(vec![pdu(Words::choice(name, FIELDS, |field| field.0)?.1)?])
+            Ok(vec![pdu(choice(name, FIELDS, |field| field.0)?.1)?])
         }
         ["set", ref pairs @ ..] if !pairs.is_empty() && pairs.len() % 2 == 0 => pairs
             .chunks(2)
@@ -55,7 +55,7 @@ fn set(name: &str, value: &str, order: ByteOrder, allow_calibration: bool) -> Re
     let whole = ["setpoint", "control"].into_iter();
     let names = whole.chain(COIL_FIELDS.iter().map(|field| field.0));
     let names: Vec<_> = names.chain(Switches::KNOWN.iter().map(|switch| switch.1)).collect();
-    let name = Words::choice(name, &names, |name| name)?;
+    let name = choice(name, &names, |name| name)?;
     if let Some(&(_, address, quantity, _)) = COIL_FIELDS.iter().find(|field| field.0 == name) {
         let mut command = Command::default();
         assign(&mut command, &[name, value])?;
@@ -63,12 +63,12 @@ fn set(name: &str, value: &str, order: ByteOrder, allow_calibration: bool) -> Re
         return pdu(Request::WriteCoils { address, bits: Vec::from_iter(coils)[..].into() });
     }
     if let Some(&(switch, _)) = Switches::KNOWN.iter().find(|switch| switch.1 == name) {
-        let value = Words::choice(value, &["off", "on"], |word| word)? == "on";
+        let value = choice(value, &["off", "on"], |word| word)? == "on";
         check_zeroing(if value { switch } else { Switches::NONE })?;
         return pdu(Request::WriteCoil { address: switch.0.trailing_zeros().try_into()?, value });
     }
     if name == "control" {
-        let control = Control(Words::integer(value)?);
+        let control = Control(integer(value)?);
         check_zeroing(control.switches())?;
         return pdu(Request::write(mf1::CONTROL.with_order(order), control)?);
     }

@@ -10,7 +10,7 @@ use codec_modbus::{
 
 use super::{Wire, encoder, mf1::order};
 use crate::{
-    dissect::{Words, encoded},
+    dissect::{Words, encoded, integer, is_named},
     record::{Datum, Fields, hex_text, traffic::Traffic},
 };
 
@@ -68,11 +68,10 @@ pub fn pdu(request: Request<'_>) -> Result<Vec<u8>> {
 
 fn by_function(name: &str, arguments: &[&str]) -> Result<Vec<u8>> {
     if let ("raw", [function, data @ ..]) = (name, arguments) {
-        let (function, data) =
-            (Function(Words::integer(function)?), hex_text::parse(&data.join(" "))?);
+        let (function, data) = (Function(integer(function)?), hex_text::parse(&data.join(" "))?);
         return pdu(Request::Other { function, data: &data });
     }
-    let row = USAGE.iter().find(|(function, _)| Words::names(name, &function.to_string()));
+    let row = USAGE.iter().find(|(function, _)| is_named(name, &function.to_string()));
     let &(function, usage) = row.ok_or_else(|| {
         anyhow!(
             "{name:?} is neither `raw FUNCTION HEX...` nor a function that `gaswire list` names"
@@ -103,11 +102,11 @@ fn by_function(name: &str, arguments: &[&str]) -> Result<Vec<u8>> {
 
 /// A number, `on` or `off`, or the name of a diagnostic.
 fn number(word: &str) -> Result<u16> {
-    let diagnostic = Diagnostic::KNOWN.iter().find(|code| Words::names(word, &code.to_string()));
+    let diagnostic = Diagnostic::KNOWN.iter().find(|code| is_named(word, &code.to_string()));
     match (word, diagnostic) {
         ("on", _) => Ok(1),
         ("off", _) => Ok(0),
         (_, Some(code)) => Ok(code.0),
-        _ => Words::integer(word),
+        _ => integer(word),
     }
 }

@@ -13,11 +13,10 @@ use state::State;
 
 use crate::{
     link::Serial,
-    simulate::models::{Instrument, Model, Setup},
+    simulate::models::{Build, Instrument, Model, Setup},
 };
 
 pub static MODEL: Model = Model {
-    protocol: "uii485",
     device: "dcmfc",
     address: Address::FACTORY.get(),
     serial: Serial::plain(9600),
@@ -26,7 +25,8 @@ pub static MODEL: Model = Model {
             *checksum ^= 0x55;
         }
     }),
-    build,
+    build: Build::Serial(build),
+    #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
 };
 

@@ -69,7 +69,7 @@ impl<'a> Frame<'a> {
     pub const MAX_LEN: usize = 8;
 
     /// Decodes a CAN data frame with an 11-bit identifier, strictly.
-    #[inline(always)]
+    #[inline]
     pub fn decode(id: u16, data: &'a [u8]) -> Result<Self, Error> {
         let id = Id::new(id)?;
         Ok(Self { id, payload: payload(id, data, Tolerances::NONE)? })
@@ -155,38 +155,16 @@ fn field(number: u8, limit: u8) -> Result<u8, Error> {
     Err(Error::new(ErrorKind::Field).with_expected(limit).with_found(number))
 }
 
-/// Nearly all frames are I/O or whole explicit messages. Those take a short cut past the grammar,
-/// whose result a compiler does not keep in registers.
-#[inline(always)]
+/// The identifier says which grammar the data bytes have.
+#[inline]
 fn payload(id: Id, data: &[u8], allowed: Tolerances) -> Result<Payload<'_>, Error> {
     fits(data.len())?;
-    const WITHOUT_GROUP_2_MAC: u16 = 0x607;
-    let whole = |header, body| {
-        Ok(Payload::Explicit(Explicit {
-            header: Header::from_byte(header),
-            part: Part::Whole(body),
-        }))
-    };
-    match (id.get() & WITHOUT_GROUP_2_MAC, data) {
-        (..0x400 | 0x405, _) => Ok(Payload::Data(data)),
-        (0x404, &[header @ ..0x80, ref body @ ..]) if matches!(body, [..RESPONSE, ..]) => {
-            whole(header, body)
-        }
-        (0x403, &[header @ ..0x80, ref body @ ..]) if matches!(body, [RESPONSE..0xCD, ..]) => {
-            whole(header, body)
-        }
-        _ => any_payload(id, data, allowed),
-    }
-}
-
-#[inline(never)]
-fn any_payload(id: Id, data: &[u8], allowed: Tolerances) -> Result<Payload<'_>, Error> {
     match id.role() {
-        Role::ExplicitRequest => connected(id, data, allowed, Direction::Host),
-        Role::ExplicitResponse => connected(id, data, allowed, Direction::Device),
-        role @ (Role::UnconnectedRequest | Role::UcmmRequest | Role::UcmmResponse) => {
-            unconnected(role, data)
-        }
+        role @ (Role::ExplicitRequest
+        | Role::ExplicitResponse
+        | Role::UnconnectedRequest
+        | Role::UcmmRequest
+        | Role::UcmmResponse) => message(id, role, data, allowed),
         Role::DuplicateMac => DuplicateMac::decode(data).map(Payload::DuplicateMac),
         role @ (Role::FaultedRequest
         | Role::FaultedResponse
@@ -198,49 +176,29 @@ fn any_payload(id: Id, data: &[u8], allowed: Tolerances) -> Result<Payload<'_>, 
     }
 }
 
-fn connected(
-    id: Id,
-    data: &[u8],
-    allowed: Tolerances,
-    from: Direction,
-) -> Result<Payload<'_>, Error> {
-    let explicit = Explicit::decode_with(data, allowed)?;
-    if let Part::Whole(body) = explicit.part {
-        check_direction(body, from)?;
-        // The same codes answer services of other classes, but then the header names the master.
-        if Some(explicit.header.mac) == id.mac() && Notice::starts(body) {
-            return notice(explicit.header, body);
-        }
-    }
-    Ok(Payload::Explicit(explicit))
-}
-
-fn unconnected(role: Role, data: &[u8]) -> Result<Payload<'_>, Error> {
-    let explicit @ Explicit { header, part } = Explicit::decode(data)?;
-    let Part::Whole(body) = part else {
-        return Err(Error::new(ErrorKind::FragmentType).at(0));
-    };
-    check_direction(body, role.direction().unwrap_or(Direction::Host))?;
-    if Notice::starts(body) {
-        return notice(header, body);
-    }
-    let ucmm = match role {
-        Role::UnconnectedRequest => None,
-        _ => Ucmm::decode(body).map_err(|error| error.within(1))?,
-    };
-    Ok(ucmm.map_or(Payload::Explicit(explicit), |ucmm| Payload::Ucmm(header, ucmm)))
-}
-
-fn notice(header: Header, body: &[u8]) -> Result<Payload<'_>, Error> {
-    Ok(Payload::Notice(header, Notice::decode(body).map_err(|error| error.within(1))?))
-}
-
+/// A header, and then a body whose service says what kind of message it is.
 #[inline]
-fn check_direction(body: &[u8], from: Direction) -> Result<(), Error> {
-    match body.first() {
-        Some(&code) if (code & RESPONSE != 0) != (from == Direction::Device) => {
-            Err(Error::new(ErrorKind::ResponseBit).at(1).with_found(code))
-        }
-        _ => Ok(()),
-    }
+fn message(id: Id, role: Role, data: &[u8], allowed: Tolerances) -> Result<Payload<'_>, Error> {
+    let is_connected = matches!(role, Role::ExplicitRequest | Role::ExplicitResponse);
+    let is_ucmm = matches!(role, Role::UcmmRequest | Role::UcmmResponse);
+    let allowed = if is_connected { allowed } else { Tolerances::NONE };
+    let explicit @ Explicit { header, part } = Explicit::decode_with(data, allowed)?;
+    let (body, service) = match part {
+        Part::Whole(body @ &[service, ..]) => (body, service),
+        _ if is_connected => return Ok(Payload::Explicit(explicit)),
+        _ => return Err(Error::new(ErrorKind::FragmentType).at(0)),
+    };
+    let is_response = service & RESPONSE != 0;
+    // A notice's codes also answer services of some classes, but then the header names the master.
+    let may_be_notice = !is_connected || Some(header.mac) == id.mac();
+    let payload = if is_response != (role.direction() == Some(Direction::Device)) {
+        Err(Error::new(ErrorKind::ResponseBit).at(0).with_found(service))
+    } else if Notice::has_service(service) && may_be_notice {
+        Notice::decode(body).map(|notice| Payload::Notice(header, notice))
+    } else if is_ucmm && Ucmm::has_service(service) {
+        Ucmm::decode(body).map(|ucmm| Payload::Ucmm(header, ucmm))
+    } else {
+        Ok(Payload::Explicit(explicit))
+    };
+    payload.map_err(|error| error.within(1))
 }

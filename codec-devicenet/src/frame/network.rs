@@ -4,12 +4,12 @@ use codec_core::{
     grammar::{byte, le_u16, le_u32},
     writer::Writer,
 };
-use nom::Parser;
+use nom::{Parser, combinator::cond};
 
 use super::{Mac, Role, field};
 use crate::{
-    Error, ErrorKind,
-    error::{Parsed, whole},
+    Error,
+    error::{Parsed, rest, whole},
     message::RESPONSE,
 };
 
@@ -139,37 +139,7 @@ pub enum Offline {
 impl Offline {
     /// `None` for a service that is not known.
     pub(super) fn decode(role: Role, data: &[u8]) -> Result<Option<Self>, Error> {
-        let &[first, service, ref input @ ..] = data else {
-            return Err(Error::new(ErrorKind::TooShort).at(data.len()).with_found(data.len()));
-        };
-        let (mac, selector) = (Mac::low_bits(first), first);
-        let parsed = match (role, service, input) {
-            (Role::OwnershipRequest, OWN, _) => {
-                identity.map(|identity| Self::Own { client: mac, identity }).parse(input)
-            }
-            (Role::OwnershipResponse, OWNED, _) => {
-                identity.map(|identity| Self::Owned { client: mac, identity }).parse(input)
-            }
-            (Role::FaultedRequest, WHO, _) => {
-                byte.map(|offset| Self::Who { selector, offset }).parse(input)
-            }
-            (Role::FaultedRequest, IDENTIFY, []) => {
-                Ok((input, Self::Identify { selector, identity: None }))
-            }
-            (Role::FaultedRequest, IDENTIFY, _) => identity
-                .map(|identity| Self::Identify { selector, identity: Some(identity) })
-                .parse(input),
-            (Role::FaultedRequest, CHANGE_MAC, _) => {
-                identity.map(|identity| Self::ChangeMac { mac, identity }).parse(input)
-            }
-            (Role::FaultedResponse, IDENTIFIED, []) => Ok((input, Self::Identified { selector })),
-            // The answer to Who has no service byte.
-            (Role::FaultedResponse, ..) => {
-                (byte, identity).map(|(port, identity)| Self::Found { port, identity }).parse(data)
-            }
-            _ => return Ok(None),
-        };
-        whole(data, parsed).map(Some)
+        whole(data, offline(data, role))
     }
 
     /// The role of the identifier that it goes on.
@@ -197,4 +167,35 @@ impl Offline {
             identity.write(writer);
         }
     }
+}
+
+fn offline(data: &[u8], role: Role) -> Parsed<'_, Option<Offline>> {
+    let (input, (selector, service)) = (byte, byte).parse(data)?;
+    let (mac, ends_here) = (Mac::low_bits(selector), input.is_empty());
+    let (input, offline) = match (role, service) {
+        (Role::OwnershipRequest, OWN) => {
+            identity.map(|identity| Offline::Own { client: mac, identity }).parse(input)
+        }
+        (Role::OwnershipResponse, OWNED) => {
+            identity.map(|identity| Offline::Owned { client: mac, identity }).parse(input)
+        }
+        (Role::FaultedRequest, WHO) => {
+            byte.map(|offset| Offline::Who { selector, offset }).parse(input)
+        }
+        (Role::FaultedRequest, IDENTIFY) => cond(!ends_here, identity)
+            .map(|identity| Offline::Identify { selector, identity })
+            .parse(input),
+        (Role::FaultedRequest, CHANGE_MAC) => {
+            identity.map(|identity| Offline::ChangeMac { mac, identity }).parse(input)
+        }
+        (Role::FaultedResponse, IDENTIFIED) if ends_here => {
+            Ok((input, Offline::Identified { selector }))
+        }
+        // The answer to Who has no service byte.
+        (Role::FaultedResponse, _) => {
+            (byte, identity).map(|(port, identity)| Offline::Found { port, identity }).parse(data)
+        }
+        _ => return rest.map(|_| None).parse(input),
+    }?;
+    Ok((input, Some(offline)))
 }

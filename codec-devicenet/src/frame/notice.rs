@@ -75,8 +75,8 @@ impl Notice {
     }
 
     #[inline]
-    pub(super) fn starts(body: &[u8]) -> bool {
-        matches!(body, [HEARTBEAT | SHUTDOWN, ..])
+    pub(super) fn has_service(code: u8) -> bool {
+        matches!(code, HEARTBEAT | SHUTDOWN)
     }
 
     pub(super) fn write(&self, writer: &mut Writer<'_>) {

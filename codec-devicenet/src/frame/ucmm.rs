@@ -1,13 +1,17 @@
 //! The unconnected message manager, through which nodes open explicit connections of their own.
 
 use codec_core::{
-    grammar::{byte, le_u16},
+    grammar::{byte, fail, le_u16},
     writer::Writer,
 };
 use nom::Parser;
 
 use super::{Id, Mac, field};
-use crate::{Error, error::whole, message::BodyFormat};
+use crate::{
+    Error, ErrorKind,
+    error::{Parsed, whole},
+    message::BodyFormat,
+};
 
 const OPEN: u8 = 0x4B;
 const OPENED: u8 = 0xCB;
@@ -69,31 +73,13 @@ impl Ucmm {
         requests.ok().zip(Id::from_parts(group, server_id, server).ok())
     }
 
-    /// `None` for a body with another service.
-    pub(super) fn decode(body: &[u8]) -> Result<Option<Self>, Error> {
-        let format = || byte.map(BodyFormat::from_byte);
-        let nibbles = || byte.map(|byte| (byte >> 4, byte & 0xF));
-        let parsed = match body.split_first() {
-            Some((&OPEN, input)) => (format(), nibbles())
-                .map(|(format, (group_select, source_id))| Self::Open {
-                    format,
-                    group_select,
-                    source_id,
-                })
-                .parse(input),
-            Some((&OPENED, input)) => (format(), nibbles(), le_u16)
-                .map(|(format, (destination_id, source_id), instance)| Self::Opened {
-                    format,
-                    destination_id,
-                    source_id,
-                    instance,
-                })
-                .parse(input),
-            Some((&CLOSE, input)) => le_u16.map(|instance| Self::Close { instance }).parse(input),
-            Some((&CLOSED, input)) => Ok((input, Self::Closed)),
-            _ => return Ok(None),
-        };
-        whole(body, parsed).map(Some)
+    #[inline]
+    pub(super) fn has_service(code: u8) -> bool {
+        matches!(code, OPEN | OPENED | CLOSE | CLOSED)
+    }
+
+    pub(super) fn decode(body: &[u8]) -> Result<Self, Error> {
+        whole(body, ucmm(body))
     }
 
     pub(super) fn write(&self, writer: &mut Writer<'_>) -> Result<(), Error> {
@@ -110,5 +96,30 @@ impl Ucmm {
             Self::Closed => writer.byte(CLOSED),
         };
         Ok(())
+    }
+}
+
+fn ucmm(body: &[u8]) -> Parsed<'_, Ucmm> {
+    let format = byte.map(BodyFormat::from_byte);
+    let nibbles = byte.map(|byte| (byte >> 4, byte & 0xF));
+    match byte(body)? {
+        (input, OPEN) => (format, nibbles)
+            .map(|(format, (group_select, source_id))| Ucmm::Open {
+                format,
+                group_select,
+                source_id,
+            })
+            .parse(input),
+        (input, OPENED) => (format, nibbles, le_u16)
+            .map(|(format, (destination_id, source_id), instance)| Ucmm::Opened {
+                format,
+                destination_id,
+                source_id,
+                instance,
+            })
+            .parse(input),
+        (input, CLOSE) => le_u16.map(|instance| Ucmm::Close { instance }).parse(input),
+        (input, CLOSED) => Ok((input, Ucmm::Closed)),
+        (_, found) => fail(body, Error::new(ErrorKind::Service).with_found(found)),
     }
 }

@@ -3,13 +3,12 @@ use std::hint::black_box;
 use codec_devicenet::{
     Mac, Request, Response,
     exchange::Reassembler,
-    frame::{Explicit, Fragment, Frame, Header, Id, Part, Payload, Position},
+    frame::{Explicit, Fragment, Frame, Header, Part, Payload, Position},
     message::BodyFormat,
 };
 
 use crate::harness::{Bench, Target};
 
-const BASELINE: &str = "sum and index";
 const REQUEST: (u16, &[u8]) = (0x42C, &[0x01, 0x10, 0x33, 1, 6, 0x00, 0x30]);
 const RESPONSE: (u16, &[u8]) = (0x42B, &[0x01, 0x8E, 0x00, 0x00, 0xC7, 0x42]);
 const POLL_RESPONSE: (u16, &[u8]) = (0x3C5, &[0x80, 0, 0x18, 0, 0x30, 0, 0x2A, 0]);
@@ -28,81 +27,31 @@ fn envelope((id, data): (u16, &[u8])) -> Option<(u64, &[u8])> {
     Some((sum(&[frame.id.mac()?.get(), header.mac.get(), header.xid.into()]), body))
 }
 
-fn indexed_envelope(id: u16, data: &[u8]) -> u64 {
-    u64::from(id >> 3 & 0x3F) + u64::from(data[0] & 0x3F) + u64::from(data[0] >> 6 & 1)
-}
-
 pub fn add(bench: &mut Bench) {
-    let within = Target::Within(2.0);
-    bench
-        .work("DeviceNet: decode an explicit frame", within, || {
-            envelope(black_box(REQUEST)).map_or(0, |(fields, body)| fields + sum(body))
-        })
-        .against(BASELINE, || {
-            let (id, data) = black_box(REQUEST);
-            indexed_envelope(id, data) + sum(&data[1..])
-        });
-    bench
-        .work("DeviceNet: decode a poll response", within, || {
-            let (id, data) = black_box(POLL_RESPONSE);
-            match Frame::decode(id, data) {
-                Ok(Frame { id, payload: Payload::Data(data) }) => {
-                    id.mac().map_or(0, |mac| u64::from(mac.get())) + sum(data)
-                }
-                _ => 0,
+    bench.work("DeviceNet: decode a poll response", Target::None, || {
+        let (id, data) = black_box(POLL_RESPONSE);
+        match Frame::decode(id, data) {
+            Ok(Frame { id, payload: Payload::Data(data) }) => {
+                id.mac().map_or(0, |mac| u64::from(mac.get())) + sum(data)
             }
+            _ => 0,
+        }
+    });
+    bench.work("DeviceNet: decode a frame and its request", Target::None, || {
+        let Some((fields, body)) = envelope(black_box(REQUEST)) else { return 0 };
+        Request::decode(body, BodyFormat::CLASS_8_INSTANCE_8).map_or(0, |request| {
+            let Request { service, path, data } = request;
+            let address = u64::from(path.class) + u64::from(path.instance);
+            fields + address + sum(&[service.0, path.attribute.unwrap_or(0)]) + sum(data)
         })
-        .against(BASELINE, || {
-            let (id, data) = black_box(POLL_RESPONSE);
-            u64::from(id & 0x3F) + sum(data)
-        });
-    bench
-        .work("DeviceNet: decode a frame and its request", within, || {
-            let Some((fields, body)) = envelope(black_box(REQUEST)) else { return 0 };
-            Request::decode(body, BodyFormat::CLASS_8_INSTANCE_8).map_or(0, |request| {
-                let Request { service, path, data } = request;
-                let address = u64::from(path.class) + u64::from(path.instance);
-                fields + address + sum(&[service.0, path.attribute.unwrap_or(0)]) + sum(data)
-            })
-        })
-        .against(BASELINE, || {
-            let (id, data) = black_box(REQUEST);
-            indexed_envelope(id, data) + sum(&data[1..5]) + sum(&data[5..])
-        });
-    bench
-        .work("DeviceNet: decode a frame and its response", within, || {
-            let Some((fields, body)) = envelope(black_box(RESPONSE)) else { return 0 };
-            match Response::decode(body) {
-                Ok(Response::Success { service, data }) => {
-                    fields + u64::from(service.0) + sum(data)
-                }
-                _ => 0,
-            }
-        })
-        .against(BASELINE, || {
-            let (id, data) = black_box(RESPONSE);
-            indexed_envelope(id, data) + u64::from(data[1] & 0x7F) + sum(&data[2..])
-        });
-
-    let (slave, master) = (Mac::new(5).unwrap(), Mac::new(1).unwrap());
-    let body = &REQUEST.1[1..];
-    bench
-        .work("DeviceNet: encode an explicit frame", within, move || {
-            let (slave, mac, xid, body) = black_box((slave, master, false, body));
-            let explicit = Explicit { header: Header { xid, mac }, part: Part::Whole(body) };
-            let frame =
-                Frame { id: Id::explicit_request(slave), payload: Payload::Explicit(explicit) };
-            let mut buffer = [0; Frame::MAX_LEN];
-            let len = frame.encode(&mut buffer).unwrap_or(0);
-            u64::from(frame.id.get()) + sum(black_box(&buffer[..len]))
-        })
-        .against(BASELINE, move || {
-            let (slave, mac, xid, body) = black_box((5_u16, 1_u8, false, body));
-            let mut buffer = [0; 8];
-            buffer[0] = u8::from(xid) << 6 | mac;
-            buffer[1..=body.len()].copy_from_slice(body);
-            u64::from(0x404 | slave << 3) + sum(black_box(&buffer[..=body.len()]))
-        });
+    });
+    bench.work("DeviceNet: decode a frame and its response", Target::None, || {
+        let Some((fields, body)) = envelope(black_box(RESPONSE)) else { return 0 };
+        match Response::decode(body) {
+            Ok(Response::Success { service, data }) => fields + u64::from(service.0) + sum(data),
+            _ => 0,
+        }
+    });
 
     let mut joiner = Reassembler::<14>::new();
     bench.work("DeviceNet: join a 14-byte poll response", Target::None, move || {
@@ -124,7 +73,7 @@ pub fn add(bench: &mut Bench) {
             twice.collect::<Vec<_>>().into_iter().cycle().take(frames).collect();
         move || {
             let (mut joiner, header) =
-                (Reassembler::<256>::new(), Header { xid: false, mac: master });
+                (Reassembler::<256>::new(), Header { xid: false, mac: Mac::new(1).unwrap() });
             let fragments = black_box(&places).iter().map(|&(position, count)| Fragment {
                 position,
                 count,

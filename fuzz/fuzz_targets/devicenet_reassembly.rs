@@ -60,9 +60,10 @@ struct Bus {
 }
 
 fn conversation(source: &mut Unstructured<'_>) -> Result<()> {
+    let fence = source.arbitrary()?;
     let [master, slave] = [1, 5].map(|mac| {
         let mut config = Config::new(Mac::new(mac).unwrap(), Identity { vendor: 36, serial: 1 });
-        (config.claim_wait, config.alternate_xid) = (Duration::ZERO, true);
+        (config.claim_wait, config.alternate_xid, config.fence) = (Duration::ZERO, true, fence);
         config
     });
     let (consumed, produced) = (source.int_in_range(0..=20)?, source.int_in_range(0..=20)?);

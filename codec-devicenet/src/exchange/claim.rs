@@ -36,13 +36,14 @@ impl Claim {
     /// The claim to send, if one is due.
     pub fn poll(&mut self, now: Instant, config: &Config) -> Result<Option<CanFrame>, Error> {
         self.state = match self.state {
+            State::Online => return Ok(None),
             State::Faulted => {
                 return Err(Error::new(ErrorKind::DuplicateMac).with_found(config.mac.get()));
             }
             _ if now < self.deadline => return Ok(None),
             State::Unclaimed => State::ClaimedOnce,
             State::ClaimedOnce => State::ClaimedTwice,
-            State::ClaimedTwice | State::Online => {
+            State::ClaimedTwice => {
                 self.state = State::Online;
                 return Ok(None);
             }
@@ -56,7 +57,14 @@ impl Claim {
         if frame.id() != Id::duplicate_mac(config.mac) {
             return None;
         }
-        if !DuplicateMac::decode(frame.data()).ok()?.response && self.state == State::Online {
+        let DuplicateMac { response, identity, .. } = DuplicateMac::decode(frame.data()).ok()?;
+        let is_online = self.state == State::Online;
+        // A node claims until it is online, and objects from then on. Some adapters return both.
+        let is_echo = identity == config.identity && response == is_online;
+        if is_echo {
+            return None;
+        }
+        if is_online && !response {
             return check(config, true);
         }
         self.state = State::Faulted;

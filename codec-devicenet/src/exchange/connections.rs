@@ -6,8 +6,8 @@ use super::DeviceConfig;
 use crate::{
     ErrorKind, Mac,
     message::{
-        Allocation, Choice, Connection, ConnectionState, Path, Request, Response, Service, Status,
-        TimeoutAction,
+        Allocation, BAD_CHOICE, Choice, Connection, ConnectionState, OTHER_MASTER, Path, Request,
+        Response, Service, Status, TimeoutAction, WRONG_PORT,
     },
 };
 
@@ -18,10 +18,9 @@ const TIMEOUT_ACTION: u8 = 12;
 const ALLOCATION_INFORMATION: Path = Path::attribute(3, 1, 5);
 const NO_MASTER: u8 = 0xFF;
 
-// The additional codes of the DeviceNet object.
-const OTHER_MASTER: u8 = 1;
-const BAD_CHOICE: u8 = 2;
-const WRONG_PORT: u8 = 3;
+/// The least time that a poll connection waits for its first poll, while its master may still be
+/// configuring other slaves. CIP calls it the pre-consumption time.
+const FIRST_POLL_WAIT: Duration = Duration::from_millis(10_000);
 
 /// What one of a slave's connections is like when it has just been allocated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +33,8 @@ pub struct ConnectionConfig {
     pub produced_size: u16,
     /// The bytes that it takes, likewise. Only a fragmented explicit request is held to it.
     pub consumed_size: u16,
-    /// In milliseconds. The watchdog runs for four times as long; 0 turns it off.
+    /// In milliseconds. The watchdog runs for four times as long, and for at least 10 s until the
+    /// first poll. 0 turns it off.
     pub expected_packet_rate: u16,
     /// What becomes of the connection when the watchdog runs out.
     pub timeout_action: TimeoutAction,
@@ -77,24 +77,35 @@ impl Answer {
 pub(super) struct Link {
     pub state: ConnectionState,
     pub config: ConnectionConfig,
+    /// Whether a message has come since it was established.
+    is_fed: bool,
     deadline: Instant,
 }
 
 impl Link {
     const fn new(state: ConnectionState, config: ConnectionConfig) -> Self {
-        Self { state, config, deadline: Instant::NEVER }
+        Self { state, config, is_fed: false, deadline: Instant::NEVER }
     }
 
     pub fn is_established(&self) -> bool {
         self.state == ConnectionState::ESTABLISHED
     }
 
-    /// Establishes the connection, if it is not yet, and starts its watchdog again.
+    /// Notes that a message has come.
     pub fn feed(&mut self, now: Instant) {
+        self.is_fed = true;
+        self.establish(now);
+    }
+
+    /// Establishes the connection, if it is not yet, and starts its watchdog again.
+    fn establish(&mut self, now: Instant) {
         self.state = ConnectionState::ESTABLISHED;
-        self.deadline = match self.config.expected_packet_rate {
-            0 => Instant::NEVER,
-            millis => now + Duration::from_micros(u32::from(millis).wrapping_mul(4000)),
+        let time =
+            Duration::from_micros(u32::from(self.config.expected_packet_rate).wrapping_mul(4000));
+        self.deadline = match time {
+            Duration::ZERO => Instant::NEVER,
+            _ if self.is_fed => now + time,
+            _ => now + time.max(FIRST_POLL_WAIT),
         };
     }
 
@@ -107,7 +118,7 @@ impl Link {
     }
 
     fn end(&mut self, state: ConnectionState) {
-        (self.state, self.deadline) = (state, Instant::NEVER);
+        (self.state, self.is_fed, self.deadline) = (state, false, Instant::NEVER);
     }
 
     /// Whether the watchdog has just run out.
@@ -116,7 +127,7 @@ impl Link {
             return false;
         }
         match self.config.timeout_action {
-            TimeoutAction::RESET => self.feed(now),
+            TimeoutAction::RESET => self.establish(now),
             TimeoutAction::TIME_OUT => self.end(ConnectionState::TIMED_OUT),
             TimeoutAction::DEFERRED_DELETE => self.end(ConnectionState::DEFERRED_DELETE),
             _ => self.end(ConnectionState::NON_EXISTENT),
@@ -148,7 +159,7 @@ impl Link {
         if self.state == ConnectionState::CONFIGURING {
             return Answer::refused(Status::OBJECT_STATE_CONFLICT);
         }
-        self.feed(now);
+        self.establish(now);
         Answer::Done
     }
 
@@ -159,7 +170,7 @@ impl Link {
             }
             (Some(Connection::EXPECTED_PACKET_RATE), &[low, high]) => {
                 self.config.expected_packet_rate = u16::from_le_bytes([low, high]);
-                self.feed(now);
+                self.establish(now);
                 Answer::Bytes([low, high])
             }
             (Some(Connection::EXPECTED_PACKET_RATE), _) => Answer::wrong_length(data.len(), 2),
@@ -212,21 +223,21 @@ impl Connections {
         self.explicit.deadline.min(self.poll.deadline)
     }
 
-    /// Runs the watchdogs. A master that has let all of its connections lapse owns none of them.
+    /// Runs the watchdogs.
     pub fn watch(&mut self, now: Instant) {
-        let lapsed = [self.explicit.watch(now), self.poll.watch(now)];
-        if lapsed.contains(&true) && self.choice(Link::is_established) == Choice::NONE {
-            self.release(Choice(u8::MAX));
+        if self.explicit.watch(now) | self.poll.watch(now) {
+            self.release(Choice::NONE);
         }
     }
 
+    /// A master that is left with no established connection loses the others too.
     pub fn release(&mut self, choice: Choice) {
-        if choice.contains(Choice::POLL) {
-            self.poll.end(ConnectionState::NON_EXISTENT);
-        }
-        let is_deferred = self.explicit.state == ConnectionState::DEFERRED_DELETE;
-        if choice.contains(Choice::EXPLICIT) || is_deferred && !self.poll.exists() {
-            self.explicit.end(ConnectionState::NON_EXISTENT);
+        let is_free = self.choice(Link::is_established).without(choice) == Choice::NONE;
+        for (link, own) in [(&mut self.explicit, Choice::EXPLICIT), (&mut self.poll, Choice::POLL)]
+        {
+            if is_free || choice.contains(own) {
+                link.end(ConnectionState::NON_EXISTENT);
+            }
         }
     }
 

@@ -8,11 +8,11 @@ use super::{
     connections::{Answer, Connections},
     next_frame,
     reassembler::ack_status,
-    sender::{Sender, explicit_frame},
+    sender::Sender,
 };
 use crate::{
     Error, ErrorKind,
-    frame::{CanFrame, Explicit, Fragment, Frame, Header, Id, Mac, Part},
+    frame::{CanFrame, Explicit, Header, Id, Mac, Part},
     message::{
         BodyFormat, Choice, Connection, ConnectionState, Request, Response, Service, Status,
         TimeoutAction,
@@ -104,10 +104,9 @@ enum Event {
 /// }
 /// ```
 #[derive(Clone, Debug)]
+// The buffers go last, so that the other fields stay in reach of a Cortex-M0's short offsets.
+#[repr(C)]
 pub struct Device {
-    config: DeviceConfig,
-    claim: Claim,
-    connections: Connections,
     /// What goes out before anything else: an ack, an objection, or the unconnected port's answer.
     urgent: Option<CanFrame>,
     /// What has come, to be reported once `urgent` has gone.
@@ -116,10 +115,13 @@ pub struct Device {
     reported: Option<Event>,
     /// Whether the poll connection was established when it was last looked at.
     polling: bool,
-    requests: Reassembler<MAX_MESSAGE>,
-    responses: Sender<MAX_MESSAGE>,
+    claim: Claim,
+    connections: Connections,
+    config: DeviceConfig,
     polls: Reassembler<{ Self::MAX_IO }>,
     poll_responses: Sender<{ Self::MAX_IO }>,
+    requests: Reassembler<MAX_MESSAGE>,
+    responses: Sender<MAX_MESSAGE>,
 }
 
 impl Device {
@@ -290,13 +292,7 @@ impl Device {
             return None;
         }
         let size = usize::from(self.config.poll.consumed_size);
-        let progress = if size > Frame::MAX_LEN && !data.is_empty() {
-            let fragment = Fragment::decode(data).inspect_err(|_| self.polls.clear());
-            self.polls.io(&fragment.ok()?)
-        } else {
-            self.polls.store(data)
-        };
-        progress.ok()?;
+        self.polls.io_frame(data, size).ok()?;
         self.polls.message().filter(|message| data.is_empty() || message.len() == size)?;
         self.connections.poll.feed(now);
         self.arrived = Some(Event::Poll);
@@ -304,7 +300,7 @@ impl Device {
     }
 
     fn send_urgently(&mut self, header: Header, part: Part<'_>) {
-        self.urgent = explicit_frame(Id::explicit_response(self.config.node.mac), header, part);
+        self.urgent = Explicit { header, part }.to_can(Id::explicit_response(self.config.node.mac));
     }
 
     /// Drops what belongs to a connection that has ended, and says if that is the poll connection.
@@ -321,6 +317,9 @@ impl Device {
     }
 
     fn next_to_send(&mut self, now: Instant) -> Option<CanFrame> {
+        if self.urgent.is_none() && self.poll_responses.is_idle() && self.responses.is_idle() {
+            return None;
+        }
         let ack_wait = self.config.node.ack_wait;
         // A response that is never acknowledged is the master's loss, not the application's error.
         (self.urgent.take())
@@ -341,12 +340,12 @@ fn refusal(error: Error) -> Option<Answer> {
 impl Exchange for Device {
     fn poll(&mut self, now: Instant, input: &mut &[CanFrame]) -> Result<Step<CanFrame>, Error> {
         self.reported = None;
+        self.connections.watch(now);
         loop {
             let claim = self.claim.poll(now, &self.config.node)?;
             if let Some(frame) = claim.or_else(|| self.next_to_send(now)) {
                 return Ok(Step::Send(frame));
             }
-            self.connections.watch(now);
             self.reported = self.arrived.take().or_else(|| self.tidy());
             if self.reported.is_some() {
                 return Ok(Step::Done);

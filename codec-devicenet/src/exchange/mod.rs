@@ -4,13 +4,17 @@ mod claim;
 mod connections;
 mod device;
 mod host;
+mod poller;
 mod reassembler;
 mod sender;
+mod slaves;
+mod turn;
 
-use codec_core::{Duration, Instant, Step};
+use codec_core::{AUTO_SETTLE, Duration, Fence, Instant, Step};
 pub use connections::ConnectionConfig;
 pub use device::{Device, DeviceConfig, Incoming};
 pub use host::Host;
+pub use poller::Poller;
 pub use reassembler::{Progress, Reassembler};
 
 use crate::{
@@ -21,8 +25,8 @@ use crate::{
 /// The longest message that a [`Host`] handles, and the longest explicit one of a [`Device`].
 pub const MAX_MESSAGE: usize = 256;
 
-/// One end of a DeviceNet conversation. It is the `Exchange` of the serial codecs, with CAN frames
-/// in the place of bytes; the crate's front page shows the loop that drives it.
+/// One end of a DeviceNet conversation. It is [`codec_core::Exchange`] with CAN frames in the place
+/// of bytes, and keeps the same contract. The crate's front page shows the loop that drives it.
 pub trait Exchange {
     /// Takes frames from the front of `input`, and says what to do next.
     ///
@@ -57,11 +61,29 @@ pub struct Config {
     /// Whether a host flips the XID with every request to a slave, so that a repeated response is
     /// not taken for the next one's. Turn it on if all slaves echo the XID.
     ///
-    /// Off, as the DMA manual calls the XID a fixed 0. It then flips only after a request that had
+    /// Off, as the DMA manual calls the XID a fixed 0. It is then 1 only after a request that had
     /// no response, which may yet come.
     pub alternate_xid: bool,
     /// The quirks that it lets through. None.
     pub tolerances: Tolerances,
+    /// How long after its timeout a host still reckons with a response. Until then it holds back
+    /// what that response could be taken for, to that slave only. As long as the timeout.
+    ///
+    /// One lost poll thus leaves a slave unpolled for twice `poll_timeout`. Keep that below the
+    /// slave's watchdog time, or use `fence`.
+    #[cfg_attr(feature = "serde", serde(default = "auto_settle"))]
+    pub settle: Duration,
+    /// When a host sends a fence, which takes the place of `settle`. Off.
+    ///
+    /// A fence is a request that the slave's unconnected port must refuse: a read of the vendor ID
+    /// or, if answers to that one may still come, an Allocate of no connection.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub fence: Fence,
+}
+
+#[cfg(feature = "serde")]
+const fn auto_settle() -> Duration {
+    AUTO_SETTLE
 }
 
 impl Config {
@@ -76,6 +98,8 @@ impl Config {
             poll_timeout: Duration::from_millis(500),
             alternate_xid: false,
             tolerances: Tolerances::NONE,
+            settle: AUTO_SETTLE,
+            fence: Fence::Off,
         }
     }
 }

@@ -4,7 +4,7 @@ use codec_core::writer::Writer;
 
 use crate::{
     Error, ErrorKind,
-    frame::{AckStatus, Count, Fragment, Header, Position},
+    frame::{AckStatus, Count, Fragment, Frame, Header, Position},
 };
 
 /// What a fragment has done to the message.
@@ -113,6 +113,16 @@ impl<const N: usize> Reassembler<N> {
     /// Holds an unfragmented message.
     pub(super) fn store(&mut self, data: &[u8]) -> Result<Progress, Error> {
         self.io(&Fragment { position: Position::First, count: Count::ONLY, data })
+    }
+
+    /// Takes a frame of an I/O connection whose messages have `size` bytes.
+    pub(super) fn io_frame(&mut self, data: &[u8], size: usize) -> Result<Progress, Error> {
+        // An empty frame is no fragment on any connection: its sender is idle.
+        if size <= Frame::MAX_LEN || data.is_empty() {
+            return self.store(data);
+        }
+        let fragment = Fragment::decode(data).inspect_err(|_| self.clear())?;
+        self.io(&fragment)
     }
 
     pub(super) fn push(

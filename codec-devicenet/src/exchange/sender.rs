@@ -66,6 +66,11 @@ impl<const N: usize> Sender<N> {
         self.start(id, None, |buffer| Writer::new(buffer).bytes(data).finish())
     }
 
+    /// Makes the message in hand, of which nothing has left, an explicit one with this header.
+    pub fn set_header(&mut self, header: Header) {
+        self.header = Some(header);
+    }
+
     pub fn stop(&mut self) {
         self.state = State::Idle;
     }
@@ -76,7 +81,8 @@ impl<const N: usize> Sender<N> {
 
     /// Whether the receiver may have all of the message.
     pub fn has_sent_all(&self) -> bool {
-        self.is_idle() || self.awaits_ack() && self.fragment().ends_message()
+        let is_last = self.offset.wrapping_add(Fragment::EXPLICIT_DATA) >= self.len;
+        self.is_idle() || self.awaits_ack() && is_last
     }
 
     /// When the ack that it waits for is overdue.
@@ -102,7 +108,7 @@ impl<const N: usize> Sender<N> {
         let frame = match self.header {
             Some(header) => {
                 let part = if is_whole { Part::Whole(message) } else { Part::Fragment(fragment) };
-                explicit_frame(self.id, header, part)
+                Explicit { header, part }.to_can(self.id)
             }
             None => CanFrame::build(self.id, |buffer| {
                 let mut writer = Writer::new(buffer);
@@ -158,9 +164,4 @@ impl<const N: usize> Sender<N> {
     fn fragment(&self) -> Fragment<'_> {
         Fragment::cut(self.message(), self.offset, self.fragment_size(), self.count)
     }
-}
-
-/// `None` if `part` does not fit a frame.
-pub(super) fn explicit_frame(id: Id, header: Header, part: Part<'_>) -> Option<CanFrame> {
-    CanFrame::build(id, |buffer| Explicit { header, part }.encode(buffer)).ok()
 }

@@ -7,7 +7,9 @@ use codec_core::{
 };
 use nom::{Parser, combinator::peek};
 
-use super::{Count, Fragment, Mac, Position, Tolerances, finish, fits, fragment::fragment};
+use super::{
+    CanFrame, Count, Fragment, Id, Mac, Position, Tolerances, finish, fits, fragment::fragment,
+};
 use crate::{
     Error, ErrorKind,
     error::{Parsed, rest, whole},
@@ -118,6 +120,11 @@ impl<'a> Explicit<'a> {
         let mut writer = Writer::new(buffer);
         self.write(&mut writer)?;
         finish(&writer)
+    }
+
+    /// `None` if it does not fit a frame.
+    pub(crate) fn to_can(self, id: Id) -> Option<CanFrame> {
+        CanFrame::build(id, |buffer| self.encode(buffer)).ok()
     }
 
     #[inline]

@@ -182,10 +182,15 @@ impl Id {
     #[inline]
     pub const fn mac(self) -> Option<Mac> {
         match self.group() {
-            2 => Some(Mac::low_bits(self.byte_from(3))),
+            2 => Some(self.group_2_mac()),
             4 => None,
             _ => Some(Mac::low_bits(self.byte_from(0))),
         }
+    }
+
+    #[inline]
+    pub(crate) const fn group_2_mac(self) -> Mac {
+        Mac::low_bits(self.byte_from(3))
     }
 
     /// What the identifier is assigned to.

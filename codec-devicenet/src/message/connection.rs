@@ -9,6 +9,11 @@ use nom::Parser;
 use super::{Path, Request, Service};
 use crate::{Error, ErrorKind, Mac, error::whole};
 
+// The additional codes of the DeviceNet object.
+pub(crate) const OTHER_MASTER: u8 = 1;
+pub(crate) const BAD_CHOICE: u8 = 2;
+pub(crate) const WRONG_PORT: u8 = 3;
+
 flag_set! {
     /// The connections that an Allocate or a Release is about.
     pub struct Choice(u8) {

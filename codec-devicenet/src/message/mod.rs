@@ -7,6 +7,7 @@ mod response;
 
 pub use codes::{BodyFormat, Service, Status};
 pub use connection::{Allocation, Choice, Connection, ConnectionState, TimeoutAction};
+pub(crate) use connection::{BAD_CHOICE, OTHER_MASTER, WRONG_PORT};
 pub use request::{Path, Request};
 pub use response::Response;
 

@@ -1,10 +1,10 @@
 use codec_devicenet::{
-    Choice, Config, Connection, ErrorKind, Request, Response,
+    Choice, Config, Connection, ErrorKind, Exchange, Instant, Request, Response, Step,
     exchange::{Device, DeviceConfig, Incoming},
     message::{BodyFormat, ConnectionState, Service, Status, TimeoutAction},
 };
 
-use crate::support::{IDENTITY, details, hasty, kind, mac, step};
+use crate::support::{IDENTITY, can, details, hasty, kind, mac, step};
 
 const CLAIM: &str = "42F 00 24 00 0D 0C 0B 0A";
 const GET: &str = "42C 01 0E 01 01 07";
@@ -27,11 +27,12 @@ fn allocated() -> Device {
     allocated_with(|_| {})
 }
 
-/// The poll connection has a packet rate of 100 ms.
+/// The poll connection has a packet rate of 100 ms, and has had its first poll.
 fn polled(consumed: u16, produced: u16) -> Device {
     let mut device = allocated();
     device.set_io_sizes(consumed, produced).unwrap();
-    assert_eq!(step(&mut device, 0, "42C 01 10 05 02 09 64 00"), "42B 01 90 64 00, wait 400");
+    assert_eq!(step(&mut device, 0, "42C 01 10 05 02 09 64 00"), "42B 01 90 64 00, wait 10000");
+    assert_eq!(step(&mut device, 0, "42D"), "done");
     device
 }
 
@@ -106,9 +107,7 @@ fn allocation_follows_its_rules_in_order() {
         ("42C 01 0E 03 01 05", "8E 03 01", [3, 1]),
         ("42E 01 4C 03 01 00", "94 09 02", [3, 1]),
         ("42E 01 4C 03 01 41", "94 02 02", [3, 1]),
-        ("42C 01 4C 03 01 01", "CC", [0, 1]),
-        ("42E 02 4B 03 01 01 02", "94 0C 01", [0, 1]),
-        ("42E 01 4C 03 01 02", "CC", [0, 0]),
+        ("42C 01 4C 03 01 01", "CC", [0, 0]),
         ("42E 02 4B 03 01 03 02", "CB 00", [3, 1]),
         ("42C 02 4C 03 01 02", "CC", [3, 0]),
     ] {
@@ -313,7 +312,7 @@ fn each_timeout_action_has_its_effect() {
         device.release(Choice::NONE);
         assert_eq!(states(&device), [expected, 3]);
         device.release(Choice::POLL);
-        assert_eq!(states(&device), [if action == 3 { 0 } else { expected }, 0]);
+        assert_eq!(states(&device), [if action == 2 { 3 } else { 0 }, 0]);
     }
 }
 
@@ -323,4 +322,44 @@ fn a_master_that_lets_everything_lapse_loses_the_slave() {
         allocated_with(|config| config.explicit.timeout_action = TimeoutAction::TIME_OUT);
     assert_eq!(step(&mut device, 10_000, GET), "wait");
     assert_eq!((device.master(), states(&device)), (None, [0, 0]));
+}
+
+#[test]
+fn the_first_poll_may_take_ten_seconds_or_four_packet_intervals() {
+    for (rate, limit) in [("64 00", 10_000), ("B8 0B", 12_000)] {
+        let mut device = allocated_with(|config| config.explicit.expected_packet_rate = 0);
+        // Setting the rate again is no poll.
+        for _ in 0..2 {
+            let steps = step(&mut device, 0, &format!("42C 01 10 05 02 09 {rate}"));
+            assert_eq!(steps, format!("42B 01 90 {rate}, wait {limit}"));
+        }
+        assert_eq!(step(&mut device.clone(), limit - 1, "42D"), "done");
+        assert_eq!(step(&mut device, limit, ""), "done");
+        assert_eq!((device.request(), states(&device)), (Some(Incoming::PollEnded), [3, 4]));
+    }
+    let steps = step(&mut polled(0, 0), 0, "42C 01 10 05 02 09 C8 00");
+    assert_eq!(steps, "42B 01 90 C8 00, wait 800");
+}
+
+#[test]
+fn a_release_that_leaves_nothing_established_frees_the_slave() {
+    let (mut timed_out, release) = (polled(0, 0), "42E 01 4C 03 01 01");
+    step(&mut timed_out, 400, "");
+    for (mut device, answer_to_another) in
+        [(allocated(), "CB 00"), (timed_out, "CB 00"), (polled(0, 0), "94 0C 01")]
+    {
+        assert_eq!(answer(&mut device, 399, release), "CC");
+        assert_eq!(answer(&mut device, 399, "42E 02 4B 03 01 01 02"), answer_to_another);
+    }
+}
+
+#[test]
+fn the_second_of_two_requests_stays_in_the_input() {
+    let (mut device, frames) = (allocated(), [can(GET), can("42C 01 0E 01 01 01")]);
+    let mut input = &frames[..];
+    for (attribute, left) in [(7, 1), (1, 0)] {
+        assert_eq!((device.poll(Instant::ZERO, &mut input), input.len()), (Ok(Step::Done), left));
+        let request = Request::get(1, 1, attribute);
+        assert_eq!(device.request(), Some(Incoming::Explicit(request.borrowed())));
+    }
 }

@@ -1,5 +1,5 @@
 use codec_devicenet::{
-    Choice, Config, ErrorKind, Host, Path, Request, Response,
+    Choice, Config, Duration, ErrorKind, Fence, Host, Path, Request, Response,
     exchange::MAX_MESSAGE,
     frame::Tolerances,
     message::{Service, Status},
@@ -41,6 +41,19 @@ fn polling(response_size: usize) -> Host {
     host.start_poll(mac(5), &[], response_size).unwrap();
     assert_eq!(step(&mut host, 0, ""), "42D, wait 500");
     host
+}
+
+/// How a request ends that gets only `frames`, which must not end it before its time is up.
+fn outcome(mut host: Host, frames: &str) -> String {
+    assert!(step(&mut host, 0, frames).contains("wait"), "{frames}");
+    step(&mut host, 2000, "")
+}
+
+fn by_default(change: impl FnOnce(&mut Config)) -> Host {
+    let mut config = hasty(1);
+    config.alternate_xid = false;
+    change(&mut config);
+    online_with(config)
 }
 
 fn data(host: &Host) -> &[u8] {
@@ -99,8 +112,11 @@ fn what_came_before_the_request_is_discarded() {
     let mut host = online();
     host.start(mac(5), &Request::get(1, 1, 7)).unwrap();
     let early = "42B 01 8E 01, 42B 01, 42B 81 00 8E, 42B 81 C0 01";
-    assert_eq!(step(&mut host, 0, early), "42C 01 0E 01 01 07, wait 2000");
+    assert_eq!(step(&mut host, 0, early), "wait 0");
+    assert_eq!(step(&mut host, 0, ""), "42C 01 0E 01 01 07, wait 2000");
     host.start_poll(mac(5), &[], 1).unwrap();
+    // More may be queued, but a bus that is never quiet does not keep the poll back.
+    (0..1000).for_each(|_| assert_eq!(step(&mut host, 0, "3C5 01"), "wait 0"));
     assert_eq!(step(&mut host, 0, "3C5 01"), "42D, wait 500");
 }
 
@@ -109,9 +125,9 @@ fn a_refusal_is_a_reply_and_a_broken_response_an_error() {
     let mut host = getting();
     assert_eq!(step(&mut host, 1, "42B 01 94 14 FF"), "done");
     assert_eq!(host.reply(), Ok(Response::error(Status::ATTRIBUTE_NOT_SUPPORTED)));
-    assert_eq!(step(&mut getting(), 1, "42B 01 94 14"), "TooShort");
-    assert_eq!(step(&mut getting(), 1, "42B 01"), "TooShort");
-    assert_eq!(step(&mut getting(), 1, "42B 81 3F 8E 01"), "FirstCount");
+    assert_eq!(outcome(getting(), "42B 01 94 14"), "TooShort");
+    assert_eq!(outcome(getting(), "42B 01"), "TooShort");
+    assert_eq!(outcome(getting(), "42B 81 3F 8E 01"), "FirstCount");
 }
 
 #[test]
@@ -142,31 +158,108 @@ fn the_xid_alternates_for_each_slave() {
     let mut host = online();
     let headers = [5, 63, 5, 5].map(|slave| {
         host.start(mac(slave), &Request::get(1, 1, 1)).unwrap();
-        step(&mut host, 0, "")[4..6].to_owned()
+        let header = step(&mut host, 0, "")[4..6].to_owned();
+        step(&mut host, 0, &format!("{:X} {header} 8E", 0x403 + 8 * u16::from(slave)));
+        header
     });
     assert_eq!(headers, ["01", "01", "41", "01"]);
 }
 
 #[test]
 fn by_default_the_xid_is_0_unless_a_response_is_outstanding() {
-    let mut config = Config::new(mac(1), IDENTITY);
-    config.claim_wait = hasty(1).claim_wait;
-    let mut host = online_with(config);
+    let mut host = by_default(|_| {});
     let (get, release) = (Request::get(1, 1, 1), Request::release(Choice::POLL));
-    for (request, sent, response, outcome) in [
-        (get.borrowed(), "42C 01", "42B 01 8E 01", "done"),
-        (get.borrowed(), "42C 01", "", "wait 2000"),
-        (get.borrowed(), "42C 41", "42B 01 8E 02", "wait 2000"),
-        (get.borrowed(), "42C 01", "", "wait 2000"),
-        (get.borrowed(), "42C 41", "42B 41 8E 03", "done"),
-        (get.borrowed(), "42C 01", "", "wait 2000"),
-        (release.borrowed(), "42E 01", "42B 01 CC", "done"),
-        (get.borrowed(), "42C 01", "42B 01 8E 04", "done"),
+    for (millis, request, sent, response) in [
+        (0, get.borrowed(), "42C 01", "42B 01 8E 01"),
+        (0, get.borrowed(), "42C 01", ""),
+        // The slave has shown that it echoes the XID, and the response with 0 may still come.
+        (2000, get.borrowed(), "42C 41", "42B 41 8E 02"),
+        (2000, get.borrowed(), "42C 41", "42B 41 8E 03"),
+        (4001, get.borrowed(), "42C 01", ""),
+        (6001, get.borrowed(), "42C 41", ""),
+        // A slave that does not echo the XID would answer that one with 0 too.
+        (8001, get.borrowed(), "wait 10001.001", ""),
+        (10_002, get.borrowed(), "42C 01", ""),
+        (12_002, release.borrowed(), "wait 14002.001", ""),
+        (14_003, release.borrowed(), "42E 01", "42B 01 CC"),
+        (14_003, get.borrowed(), "42C 01", "42B 01 8E 04"),
     ] {
         host.start(mac(5), &request).unwrap();
-        assert_eq!(&step(&mut host, 0, "")[..6], sent);
-        assert_eq!(step(&mut host, 0, response), outcome);
+        let steps = step(&mut host, millis, "");
+        assert!(steps.starts_with(sent), "{steps} at {millis}");
+        assert_eq!(step(&mut host, millis, response) == "done", !response.is_empty());
     }
+}
+
+#[test]
+fn after_a_failed_poll_only_that_slaves_next_poll_waits() {
+    let mut host = polling(1);
+    assert_eq!(step(&mut host, 500, ""), "Timeout");
+    host.start_poll(mac(6), &[], 1).unwrap();
+    assert_eq!(step(&mut host, 500, ""), "435, wait 1000");
+    step(&mut host, 500, "3C6 01");
+    host.start(mac(5), &Request::get(1, 1, 1)).unwrap();
+    assert_eq!(step(&mut host, 500, ""), "42C 01 0E 01 01 01, wait 2500");
+    host.start_poll(mac(5), &[], 1).unwrap();
+    assert_eq!(step(&mut host, 1000, "3C5 01"), "wait 1000.001");
+    assert_eq!(step(&mut host, 1001, ""), "42D, wait 1501");
+}
+
+#[test]
+fn a_poll_that_is_given_up_has_its_time_and_then_the_settle_that_is_set() {
+    let mut host = by_default(|config| config.settle = Duration::from_millis(30));
+    for expected in ["42D, wait 500", "wait 530"] {
+        host.start_poll(mac(5), &[], 1).unwrap();
+        assert_eq!(step(&mut host, 0, ""), expected);
+    }
+}
+
+#[test]
+fn the_answer_to_an_old_fence_does_not_pass_for_a_new_one() {
+    let (read, refused_read) = ("42E 01 0E 01 01 01", "42B 01 94 02 03");
+    let (allocate, refused_allocate) = ("42E 01 4B 03 01 00 01", "42B 01 94 09 02");
+    let mut host = by_default(|config| config.fence = Fence::AfterFailure);
+    for (millis, sent) in [(0, "42D"), (500, read), (1000, read)] {
+        host.start_poll(mac(5), &[], 1).unwrap();
+        assert_eq!(step(&mut host, millis, ""), format!("{sent}, wait {}", millis + 500));
+    }
+    assert_eq!(step(&mut host, 1000, refused_read), "42D, wait 1500");
+    host.start_poll(mac(5), &[], 1).unwrap();
+    assert_eq!(step(&mut host, 1500, ""), format!("{allocate}, wait 2000"));
+    assert_eq!(step(&mut host, 1500, &format!("{refused_read}, 3C5 01")), "wait 2000");
+    assert_eq!(step(&mut host, 1500, refused_allocate), "42D, wait 2000");
+    assert_eq!((&*step(&mut host, 1500, "3C5 02"), host.poll_reply()), ("done", Ok(&[2][..])));
+}
+
+#[test]
+fn damage_is_passed_over_and_a_missing_last_fragment_is_named() {
+    let mut host = getting();
+    assert_eq!(step(&mut host, 1, "42B 01 94 14, 42B 01, 42B 01 8E 07"), "done");
+    assert_eq!(data(&host), [7]);
+    let mut host = polling(2);
+    assert_eq!(step(&mut host, 1, "3C5 01, 3C5 02 03"), "done");
+    assert_eq!(host.poll_reply(), Ok(&[2, 3][..]));
+    assert_eq!(outcome(getting(), "42B 81 00 8E 01"), "TooShort");
+    assert_eq!(outcome(polling(9), "3C5 00 01"), "TooShort");
+}
+
+#[test]
+fn an_idle_slave_has_no_value_and_is_polled_again_at_once() {
+    let mut host = polling(9);
+    assert_eq!(step(&mut host, 1, "3C5"), "IoSize");
+    host.start_poll(mac(5), &[], 9).unwrap();
+    assert_eq!(step(&mut host, 1, ""), "42D, wait 501");
+}
+
+#[test]
+fn its_own_echo_is_no_clash_but_a_twins_objection_is() {
+    let objection = "40F 80 24 00 0D 0C 0B 0A";
+    let mut host = Host::new(Config::new(mac(1), IDENTITY));
+    assert_eq!(step(&mut host, 0, CLAIM), format!("{CLAIM}, wait 1000"));
+    assert_eq!(step(&mut host, 0, objection), "DuplicateMac");
+    let echoes = format!("{objection}, 42C 01 0E 01 01 07");
+    assert_eq!(step(&mut getting(), 1, &echoes), "wait 2000");
+    assert_eq!(step(&mut getting(), 1, CLAIM), format!("{objection}, wait 2000"));
 }
 
 #[test]
@@ -190,7 +283,7 @@ fn the_body_format_is_learnt_from_allocate_alone() {
     assert_eq!((step(&mut host, 0, ""), kind(host.reply())), ("done".into(), ErrorKind::OutOfTurn));
     host.start(mac(6), &allocate).unwrap();
     step(&mut host, 0, "");
-    assert_eq!(step(&mut host, 0, "433 01 CB"), "TooShort");
+    assert_eq!(outcome(host, "433 01 CB"), "TooShort");
 }
 
 #[test]
@@ -256,7 +349,7 @@ fn a_fragmented_response_is_acknowledged_and_only_progress_earns_time() {
     assert_eq!(step(&mut host, 40, "42B 81 41 02"), "42C 81 C1 00, wait 2040");
     assert_eq!(step(&mut host, 50, "42B 81 82 03"), "42C 81 C2 00, done");
     assert_eq!(data(&host), [1, 2, 3]);
-    assert_eq!(step(&mut getting(), 1, "42B 81 00 8E, 42B 81 82"), "42C 81 C0 00, Sequence");
+    assert_eq!(outcome(getting(), "42B 81 00 8E, 42B 81 82"), "Sequence");
     let other = "42B 81 00 90, 42B 81 81";
     assert_eq!(step(&mut getting(), 0, other), "42C 81 C0 00, 42C 81 C1 00, wait 2000");
 }
@@ -279,8 +372,8 @@ fn a_poll_response_must_have_the_size_that_was_named() {
     assert_eq!(step(&mut host, 1, "3C5 00 01 02 03 04 05 06 07"), "done");
     assert_eq!(host.poll_reply(), Ok(&[0, 1, 2, 3, 4, 5, 6, 7][..]));
     assert_eq!(kind(host.reply()), ErrorKind::OutOfTurn);
-    for (size, response) in [(3, "3C5 80 00"), (1, "3C5 80 00"), (9, "3C5"), (9, "3C5 3F 01")] {
-        assert_eq!(step(&mut polling(size), 1, response), "IoSize");
+    for (size, response) in [(3, "3C5 80 00"), (1, "3C5 80 00"), (9, "3C5 3F 01")] {
+        assert_eq!(outcome(polling(size), response), "IoSize");
     }
     assert_eq!(step(&mut polling(3), 500, ""), "Timeout");
 }
@@ -290,12 +383,13 @@ fn io_above_eight_bytes_travels_in_fragments() {
     let mut host = online();
     host.start_poll(mac(5), &[7; 8], 9).unwrap();
     assert_eq!(step(&mut host, 0, ""), "42D 07 07 07 07 07 07 07 07, wait 500");
+    let mut host = online();
     host.start_poll(mac(5), &[7; 9], 9).unwrap();
     assert_eq!(step(&mut host, 0, ""), "42D 00 07 07 07 07 07 07 07, 42D 81 07 07, wait 500");
     assert_eq!(step(&mut host, 1, "3C5 81 EE EE, 3C5 00 01 02 03 04 05 06 07"), "wait 500");
     assert_eq!(step(&mut host, 1, "3C5 81 08 09"), "done");
     assert_eq!(host.poll_reply(), Ok(&[1, 2, 3, 4, 5, 6, 7, 8, 9][..]));
-    assert_eq!(step(&mut polling(9), 1, "3C5 00 01, 3C5 82 02"), "Sequence");
+    assert_eq!(outcome(polling(9), "3C5 00 01, 3C5 82 02"), "Sequence");
 }
 
 #[test]
@@ -303,8 +397,8 @@ fn half_a_response_is_not_joined_to_the_next_poll() {
     let mut host = polling(9);
     step(&mut host, 1, "3C5 00 01 02 03 04 05 06 07");
     host.start_poll(mac(5), &[], 9).unwrap();
-    step(&mut host, 2, "");
-    assert_eq!(step(&mut host, 3, "3C5 81 08 09"), "wait 502");
+    assert_eq!(step(&mut host, 1001, ""), "42D, wait 1501");
+    assert_eq!(step(&mut host, 1002, "3C5 81 08 09"), "wait 1501");
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod device;
 mod fragments;
 mod frames;
 mod host;
+mod late;
 mod messages;
 mod profile_items;
 mod profile_tables;

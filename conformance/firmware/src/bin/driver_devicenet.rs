@@ -5,7 +5,7 @@
 #![no_main]
 
 use codec_devicenet::{
-    CanFrame, Choice, Config, Error, Exchange, Host, Identity, Mac, Request, Step,
+    CanFrame, Choice, Config, Error, Exchange, Host, Identity, Instant, Mac, Request, Step,
     cip::{Number, Quantity, Unit},
     profile::{Item, ReadWrite, alta, common},
 };
@@ -20,16 +20,18 @@ const FLOW: Item<Quantity> = alta::FLOW.with(&alta::FACTORY);
 #[inline(never)]
 fn ask(host: &mut Host, slave: Mac, request: Request<&[u8]>) -> Result<(), Error> {
     host.start(slave, &request)?;
-    let (mut buffer, mut received) = ([0; 8], None);
-    let mut input = received.as_slice();
+    let (mut buffer, mut unread, mut deadline) = ([0; 8], None, Instant::ZERO);
     loop {
-        match host.poll(board::now(), &mut input)? {
+        if unread.is_none() {
+            let frame = board::receive_can(deadline, &mut buffer);
+            unread = frame.and_then(|(id, data)| CanFrame::new(id, data).ok());
+        }
+        let mut input = unread.as_slice();
+        let step = host.poll(board::now(), &mut input);
+        (unread, deadline) = (input.first().copied(), Instant::ZERO);
+        match step? {
             Step::Send(frame) => board::send_can(frame.id().get(), frame.data()),
-            Step::Wait(deadline) => {
-                let frame = board::receive_can(deadline, &mut buffer);
-                received = frame.and_then(|(id, data)| CanFrame::new(id, data).ok());
-                input = received.as_slice();
-            }
+            Step::Wait(until) => deadline = until,
             Step::Done => return host.reply()?.accepted().map(drop),
         }
     }

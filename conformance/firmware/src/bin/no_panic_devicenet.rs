@@ -2,9 +2,9 @@
 #![no_main]
 
 use codec_devicenet::{
-    CanFrame, Choice, Config, Connection, Exchange, Host, Identity, Instant, Mac, Request,
-    Response,
-    exchange::{Device, DeviceConfig, Reassembler},
+    CanFrame, Choice, Config, Connection, Duration, Exchange, Host, Identity, Instant, Mac,
+    Request, Response,
+    exchange::{Device, DeviceConfig, Poller, Reassembler},
     frame::{Explicit, Fragment, Frame, Id, Notice, Part, Tolerances, Ucmm},
     message::{Allocation, BodyFormat},
 };
@@ -46,6 +46,16 @@ fn exchanges(mac: Mac) -> Option<()> {
     keep(opaque(&mut *host).start_poll(opaque(mac), opaque_bytes(), opaque(0)));
     keep(opaque(&mut *host).poll(opaque(Instant::ZERO), &mut opaque(&[][..])));
     keep((opaque(&*host).reply(), opaque(&*host).poll_reply()));
+
+    let pollers = &mut [opaque(Poller::new(mac, opaque(0), Duration::ZERO)).ok()?];
+    keep(opaque(&mut *host).poll_with(
+        opaque(Instant::ZERO),
+        &mut opaque(&[][..]),
+        opaque(pollers),
+    ));
+    let [poller] = pollers;
+    keep(opaque(&mut *poller).start(opaque_bytes()));
+    keep(opaque(poller).take_reply());
 
     let device = &mut Device::new(opaque(DeviceConfig::new(config)));
     keep(opaque(&mut *device).poll(opaque(Instant::ZERO), &mut opaque(&[][..])));

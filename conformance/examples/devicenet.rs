@@ -55,7 +55,9 @@ fn main() -> Result<()> {
 
     driver.tell(&Request::allocate(Choice::EXPLICIT, master)).context("cannot allocate")?;
     let result = show(&mut driver, percent);
-    result.and(driver.tell(&Request::release(Choice::EXPLICIT)))
+    let released = driver.tell(&Request::release(Choice::EXPLICIT));
+    let closed = driver.adapter.close(&mut driver.port);
+    result.and(released).and(closed.context("cannot close the adapter"))
 }
 
 fn show(driver: &mut Driver, percent: Option<f64>) -> Result<()> {

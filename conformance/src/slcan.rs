@@ -14,6 +14,16 @@ pub const END: u8 = b'\r';
 /// The adapter's whole answer to a line that it refuses.
 pub const REFUSED: u8 = 0x07;
 
+/// The digit after `S` that sets an adapter to one of DeviceNet's bit rates.
+pub(crate) fn bitrate_digit(bitrate: u32) -> Result<u8> {
+    Ok(match bitrate {
+        125_000 => b'4',
+        250_000 => b'5',
+        500_000 => b'6',
+        _ => bail!("DeviceNet has 125000, 250000 and 500000 bit/s, not {bitrate}"),
+    })
+}
+
 /// What a line says.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Line {

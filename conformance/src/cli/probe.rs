@@ -52,9 +52,9 @@ pub struct Arguments {
     /// DeviceNet: the probe's own MAC ID
     #[arg(long, value_name = "MAC", default_value_t = 62, value_parser = clap::value_parser!(u8).range(..64))]
     master: u8,
-    /// DeviceNet: the bus's bit rate
-    #[arg(long, value_name = "N", default_value_t = 500_000)]
-    bitrate: u32,
+    /// DeviceNet: the bus's bit rate; without it, 500000, then 125000 and 250000 if nothing answers
+    #[arg(long, value_name = "N")]
+    bitrate: Option<u32>,
     #[command(flatten)]
     report: ReportOptions,
     #[command(flatten)]

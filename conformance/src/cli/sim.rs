@@ -50,16 +50,19 @@ pub struct Arguments {
     /// The same seed and the same requests give the same faults
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
+    /// DeviceNet: the node's bit rate; without it, the node hears every rate
+    #[arg(long, value_name = "N")]
+    bitrate: Option<u32>,
     #[command(flatten)]
     serial: SerialOptions,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<Status> {
-        let Self { device, address, full_scale, fault: faults, seed, .. } = self;
+        let Self { device, address, full_scale, fault: faults, seed, bitrate, .. } = self;
         let simulator = Simulator::new(
             self.protocol.name,
-            &Settings { device, address, full_scale, faults, seed },
+            &Settings { device, address, full_scale, faults, seed, bitrate },
         )?;
         let model = simulator.model;
         let mut server = Server::new(simulator, self.protocol, has_colour())?;

@@ -2,14 +2,18 @@
 
 use std::{collections::VecDeque, io};
 
-use codec_core::{Instant, Step};
+use codec_core::{Duration, Instant, Step};
 use codec_devicenet::{CanFrame, Error, Exchange};
 
 use super::{Link, RunError};
-use crate::slcan::{self, Line, Reader};
+use crate::slcan::{self, END, Line, Reader};
 
 /// More frames than an exchange sends without listening.
 const REMEMBERED: usize = 64;
+/// More reads than it takes to empty a port's queue. A busy bus may never leave it empty.
+const MOST_EARLY_READS: usize = 64;
+/// How long an adapter may take over a command. Some answer none.
+const ANSWER_TIME: Duration = Duration::from_millis(500);
 
 /// The host's side of an SLCAN adapter, or of a simulated ALTA or DMA.
 ///
@@ -20,23 +24,39 @@ pub struct Slcan {
     sent: VecDeque<CanFrame>,
     /// What has arrived and is not used yet.
     received: Vec<CanFrame>,
+    /// The adapter's last answer to a line.
+    answer: Option<Line>,
+    has_heard_a_node: bool,
 }
 
 impl Slcan {
-    /// Sets the adapter to 125000, 250000 or 500000 bit/s, and puts it on the bus.
+    /// Clears the adapter, sets it to 125000, 250000 or 500000 bit/s, and puts it on the bus.
+    ///
+    /// # Errors
+    /// The adapter refuses the bit rate or the bus. One that answers no command is taken to agree.
     pub fn open(link: &mut (impl Link + ?Sized), bitrate: u32) -> io::Result<Self> {
-        let code = match bitrate {
-            125_000 => 4,
-            250_000 => 5,
-            500_000 => 6,
-            _ => {
-                let cause = format!("DeviceNet has 125000, 250000 and 500000 bit/s, not {bitrate}");
-                return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
-            }
-        };
-        // An adapter takes a bit rate only while it is closed.
-        link.write(format!("C\rS{code}\rO\r").as_bytes())?;
-        Ok(Self::default())
+        let digit = slcan::bitrate_digit(bitrate)
+            .map_err(|cause| io::Error::new(io::ErrorKind::InvalidInput, cause.to_string()))?;
+        let rate = format!("S{}", char::from(digit));
+        let mut refused = String::new();
+        // Noise can look like a refusal, so it takes two.
+        for _ in 0..2 {
+            clear(link)?;
+            let mut adapter = Self::default();
+            refused = if !adapter.command(link, &rate)? {
+                format!("the bit rate {bitrate} ({rate})")
+            } else if !adapter.command(link, "O")? {
+                "to open the channel (O)".into()
+            } else {
+                return Ok(adapter);
+            };
+        }
+        Err(io::Error::other(format!("the adapter refuses {refused}")))
+    }
+
+    /// Takes the adapter off the bus. One that is left open goes on queueing frames.
+    pub fn close(mut self, link: &mut (impl Link + ?Sized)) -> io::Result<()> {
+        self.command(link, "C").map(drop)
     }
 
     /// Sends one frame.
@@ -72,8 +92,13 @@ impl Slcan {
         link: &mut (impl Link + ?Sized),
     ) -> Result<(), RunError<Error>> {
         // What is already on the bus goes in first, so that it is not taken for the reply.
-        let early = link.read(link.now())?;
-        self.take(&early);
+        for _ in 0..MOST_EARLY_READS {
+            let early = link.read(link.now())?;
+            if early.is_empty() {
+                break;
+            }
+            self.take(&early);
+        }
         loop {
             let mut input = &self.received[..];
             let step = exchange.poll(link.now(), &mut input);
@@ -86,15 +111,71 @@ impl Slcan {
         }
     }
 
+    /// Whether another node has been heard, which shows that the bit rate is the bus's.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_heard_a_node(&self) -> bool {
+        self.has_heard_a_node
+    }
+
+    /// Sends a command, and says whether the adapter has let it pass.
+    fn command(&mut self, link: &mut (impl Link + ?Sized), command: &str) -> io::Result<bool> {
+        self.answer = None;
+        link.write(format!("{command}\r").as_bytes())?;
+        read_until(link, |bytes| {
+            self.take(bytes);
+            self.answer.is_some()
+        })?;
+        Ok(self.answer != Some(Line::Refused))
+    }
+
     fn take(&mut self, bytes: &[u8]) {
-        for line in bytes.iter().filter_map(|&byte| self.reader.push(byte)) {
-            let Ok(Line::Frame { can_id, data, .. }) = line else { continue };
-            let frame = u16::try_from(can_id).ok().and_then(|id| CanFrame::new(id, &data).ok());
-            // No other node may send the very frame that this one has sent.
-            match self.sent.iter().position(|&own| Some(own) == frame) {
-                Some(echo) => _ = self.sent.remove(echo),
-                None => self.received.extend(frame),
+        for &byte in bytes {
+            // No frame has this letter inside it, so all that is held is noise.
+            if byte == b't' {
+                self.reader = Reader::default();
             }
+            match self.reader.push(byte) {
+                Some(Ok(Line::Frame { can_id, data, .. })) => self.take_frame(can_id, &data),
+                Some(Ok(answer @ (Line::Done | Line::Refused))) => self.answer = Some(answer),
+                _ => {}
+            }
+        }
+    }
+
+    fn take_frame(&mut self, can_id: u32, data: &[u8]) {
+        let frame = u16::try_from(can_id).ok().and_then(|id| CanFrame::new(id, data).ok());
+        // No other node may send the very frame that this one has sent.
+        if let Some(echo) = self.sent.iter().position(|&own| Some(own) == frame) {
+            self.sent.remove(echo);
+        } else {
+            self.has_heard_a_node = true;
+            self.received.extend(frame);
+        }
+    }
+}
+
+/// Ends any half line that the adapter holds, and closes it, as only then does it take a bit rate.
+/// It may refuse all of that, so it is asked for its version, which marks the end of those answers.
+fn clear(link: &mut (impl Link + ?Sized)) -> io::Result<()> {
+    link.write(b"\r\r\rC\rV\r")?;
+    let is_version = |text: &[u8]| text[0] == b'V' && text[1].is_ascii_hexdigit() && text[5] == END;
+    let mut heard = Vec::new();
+    read_until(link, |bytes| {
+        heard.extend_from_slice(bytes);
+        heard.windows(6).any(is_version)
+    })
+}
+
+/// Reads until `is_answered`, or until the adapter has had its time.
+fn read_until(
+    link: &mut (impl Link + ?Sized),
+    mut is_answered: impl FnMut(&[u8]) -> bool,
+) -> io::Result<()> {
+    let deadline = link.now() + ANSWER_TIME;
+    loop {
+        let bytes = link.read(deadline)?;
+        if bytes.is_empty() || is_answered(&bytes) || link.now() >= deadline {
+            return Ok(());
         }
     }
 }

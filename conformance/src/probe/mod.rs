@@ -53,8 +53,8 @@ pub struct Options {
     pub latency: Duration,
     /// On a CAN bus, the probe's own MAC ID.
     pub master: u8,
-    /// On a CAN bus, the bit rate that the SLCAN adapter is set to.
-    pub bitrate: u32,
+    /// On a CAN bus, the bit rate that the SLCAN adapter is set to. Without it, all are tried.
+    pub bitrate: Option<u32>,
 }
 
 /// Why a case did not pass.
@@ -251,13 +251,15 @@ impl Probe<'_> {
                 "the request came back, so the adapter has echo: give --echo".into()
             }
             _ if self.heard.is_empty() => "nothing came back".into(),
+            None if self.subject.medium == Medium::Can && !self.heard.contains(&b't') => {
+                "the adapter answers, but the bus is silent".into()
+            }
             Some(error) => format!("{} came back ({error})", excerpt(&self.heard)),
             None => format!("only {} came back", excerpt(&self.heard)),
         };
-        let can = match self.subject.medium {
-            Medium::Can => {
-                format!("\n  CAN bit rate: {} was tried (--bitrate)", self.options.bitrate)
-            }
+        let can = match (self.subject.medium, self.options.bitrate) {
+            (Medium::Can, Some(rate)) => format!("\n  CAN bit rate: {rate} was tried (--bitrate)"),
+            (Medium::Can, None) => "\n  CAN bit rate: 125000, 250000 and 500000 were tried".into(),
             _ => String::new(),
         };
         format!(

@@ -71,15 +71,7 @@ impl Probed {
 pub fn options(simulator: &Simulator) -> Options {
     let (address, serial, latency) =
         (simulator.model.address, simulator.model.serial, Duration::from_millis(50));
-    Options {
-        address,
-        allow_writes: false,
-        serial,
-        echo: false,
-        latency,
-        master: 0,
-        bitrate: 500_000,
-    }
+    Options { address, allow_writes: false, serial, echo: false, latency, master: 0, bitrate: None }
 }
 
 pub fn probe(simulator: &mut Simulator, options: Options, tamper: Tamper<'_>) -> Probed {

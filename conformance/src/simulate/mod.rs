@@ -30,6 +30,8 @@ pub struct Settings {
     pub faults: Vec<(Fault, f64)>,
     /// The same seed and the same requests give the same faults.
     pub seed: u64,
+    /// The bit rate of a node on a CAN bus. Without it, the node hears every rate.
+    pub bitrate: Option<u32>,
 }
 
 /// An instrument at the far end of a [`Link`]. Time passes only while the host waits.
@@ -62,8 +64,14 @@ impl Simulator {
         }
         let setup = Setup { address: settings.address.unwrap_or(model.address), full_scale };
         let instrument = match model.build {
-            Build::Serial(build) => build(setup)?,
-            Build::Can(build) => Adapter::boxed(build(setup)?),
+            Build::Serial(build) => {
+                ensure!(
+                    settings.bitrate.is_none(),
+                    "{protocol} is on no CAN bus, so it has no bit rate"
+                );
+                build(setup)?
+            }
+            Build::Can(build) => Adapter::boxed(build(setup)?, settings.bitrate)?,
         };
         let line =
             Line::new(&settings.faults, settings.seed, model.spoil_checksum.unwrap_or(|_| ()));

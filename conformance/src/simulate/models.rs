@@ -48,4 +48,7 @@ pub type RawFrame = (u32, Vec<u8>);
 /// [`Instrument`] for a node on a CAN bus.
 pub trait Node: Send {
     fn poll(&mut self, now: Instant, input: Option<RawFrame>, sent: &mut Vec<RawFrame>) -> Instant;
+
+    /// Tells it the bit rate of its bus, so that it can report it.
+    fn set_bitrate(&mut self, bitrate: u32);
 }

@@ -29,6 +29,7 @@ mod sim_g_series;
 mod sim_mf1;
 mod sim_modbus;
 mod sim_uii485;
+mod slcan;
 #[cfg(feature = "cli")]
 mod uii485;
 mod vectors;

@@ -6,6 +6,8 @@ mod session;
 #[cfg(test)]
 mod tests;
 
+use std::sync::atomic::Ordering;
+
 use codec_devicenet::{
     Choice, ErrorKind, Mac, Path, Request, Response,
     cip::Context,
@@ -18,7 +20,7 @@ use codec_devicenet::{
 };
 use session::{IDENTITY, Session};
 
-use crate::probe::{Miss, Plan, Probe};
+use crate::probe::{INTERRUPTED, Miss, Plan, Probe};
 
 pub const ALTA: Plan = Plan {
     source: "ALTA Series True Digital Mass Flow Meter/Controller with DeviceNet",
@@ -37,6 +39,8 @@ pub const DMA: Plan = Plan {
     },
 };
 
+/// In the order in which they are tried. Both instruments leave the factory at 125000.
+const BITRATES: [u32; 3] = [500_000, 125_000, 250_000];
 /// The body of a request for the vendor ID.
 const GET_VENDOR: Part<'_> = Part::Whole(&[0x0E, 1, 1, 1]);
 /// A reading service of CIP that neither device has.
@@ -51,10 +55,34 @@ struct Manual {
 }
 
 fn run(probe: &mut Probe<'_>, manual: &Manual) -> anyhow::Result<()> {
-    let session = &mut Session::open(probe)?;
-    if probe.contact(manual.allocation, |probe| allocate(probe, session)).is_none() {
-        return Ok(());
+    let (mut session, allocated) = find_node(probe)?;
+    if probe.contact(manual.allocation, |_| allocated).is_some() {
+        cases(probe, &mut session, manual);
     }
+    session.close(probe);
+    Ok(())
+}
+
+/// Allocates the node, at the first bit rate at which the bus is not silent.
+fn find_node(probe: &mut Probe<'_>) -> anyhow::Result<(Session, Result<(), Miss>)> {
+    let [first, others @ ..] = BITRATES;
+    let mut bitrate = probe.options.bitrate.unwrap_or(first);
+    let mut untried = others.into_iter();
+    loop {
+        let mut session = Session::open(probe, bitrate)?;
+        let allocated = allocate(probe, &mut session);
+        // Frames at another rate would disturb the nodes that were heard.
+        if session.has_heard_a_node() || INTERRUPTED.load(Ordering::Relaxed) {
+            probe.options.bitrate = Some(bitrate);
+        }
+        match (&allocated, probe.options.bitrate, untried.next()) {
+            (Err(Miss::Silent), None, Some(next)) => bitrate = next,
+            _ => return Ok((session, allocated)),
+        }
+    }
+}
+
+fn cases(probe: &mut Probe<'_>, session: &mut Session, manual: &Manual) {
     if identity(probe, session, manual).is_some() {
         connections(probe, session, manual);
         refusals(probe, session, manual);
@@ -65,7 +93,6 @@ fn run(probe: &mut Probe<'_>, manual: &Manual) -> anyhow::Result<()> {
     // The slave is given back even when the run has ended early.
     let released = session.tell(probe, &Request::release(Choice::EXPLICIT)).map(drop);
     probe.case("release", manual.allocation, |_| released);
-    Ok(())
 }
 
 fn allocate(probe: &mut Probe<'_>, session: &mut Session) -> Result<(), Miss> {

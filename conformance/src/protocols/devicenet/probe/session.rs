@@ -26,7 +26,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn open(probe: &mut Probe<'_>) -> anyhow::Result<Self> {
+    pub fn open(probe: &mut Probe<'_>, bitrate: u32) -> anyhow::Result<Self> {
         let options = probe.options;
         let (master, slave) = (Mac::new(options.master)?, Mac::new(options.address)?);
         anyhow::ensure!(master != slave, "the probe needs a MAC ID of its own: give --master");
@@ -36,7 +36,7 @@ impl Session {
         };
         (config.ack_wait, config.response_timeout) =
             (late(config.ack_wait), late(config.response_timeout));
-        let adapter = Slcan::open(probe, options.bitrate)?;
+        let adapter = Slcan::open(probe, bitrate)?;
         Ok(Self {
             master,
             slave,
@@ -44,6 +44,15 @@ impl Session {
             host: Host::new(config),
             timeout: config.response_timeout,
         })
+    }
+
+    pub fn close(self, probe: &mut Probe<'_>) {
+        // Every case has its verdict, and a link that has failed is in the report already.
+        _ = self.adapter.close(probe);
+    }
+
+    pub fn has_heard_a_node(&self) -> bool {
+        self.adapter.has_heard_a_node()
     }
 
     pub fn ask(

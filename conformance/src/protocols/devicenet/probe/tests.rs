@@ -5,7 +5,7 @@ use crate::{
     link::Slcan,
     probe::Options,
     protocols::testing::{Probed, options, probe},
-    report::Verdict,
+    report::{Report, Verdict},
     simulate::{Settings, Simulator},
 };
 
@@ -148,4 +148,48 @@ fn another_kind_of_device_is_released_at_once() {
 fn a_taken_mac_id_ends_the_run() {
     let Probed { report, .. } = with_answer(CLAIM, "t407780010001000000");
     assert!(report.cases.is_empty() && report.to_string().contains("--master"), "{report}");
+}
+
+/// The report, and the commands for the bit rate, of a probe of a node that has this rate.
+fn search(node_rate: u32, address: u8, bitrate: Option<u32>, bystander: &str) -> (Report, String) {
+    let settings = Settings {
+        device: Some("dma".into()),
+        address: Some(5),
+        bitrate: Some(node_rate),
+        ..Settings::default()
+    };
+    let (mut simulator, mut sent) =
+        (Simulator::new("devicenet", &settings).unwrap(), String::new());
+    let options = Options { address, bitrate, ..options(&simulator) };
+    let Probed { report, .. } = probe(&mut simulator, options, &mut |from, mut bytes| {
+        match from {
+            Direction::Host => sent += std::str::from_utf8(&bytes).unwrap(),
+            Direction::Device if bytes == b"z\r" => bytes.extend(bystander.bytes()),
+            Direction::Device => {}
+        }
+        bytes
+    });
+    assert!(sent.ends_with("\rC\r"), "the channel is left open");
+    (report, sent.split('\r').filter(|line| line.starts_with('S')).collect())
+}
+
+#[test]
+fn without_a_bit_rate_it_goes_on_to_the_others() {
+    for (node_rate, tried) in [(500_000, "S6"), (125_000, "S6S4"), (250_000, "S6S4S5")] {
+        let (report, rates) = search(node_rate, 5, None, "");
+        assert!(report.passed() && rates == tried, "{rates}: {report}");
+    }
+    let (report, _) = search(125_000, 6, None, "");
+    assert!(report.to_string().contains("125000, 250000 and 500000 were tried"), "{report}");
+}
+
+#[test]
+fn it_keeps_to_a_bit_rate_that_is_given_or_at_which_it_hears_traffic() {
+    for (bitrate, bystander) in [(Some(500_000), ""), (None, "t3C90\r")] {
+        let (report, rates) = search(125_000, 5, bitrate, bystander);
+        assert!(
+            report.to_string().contains("500000 was tried") && rates == "S6",
+            "{rates}: {report}"
+        );
+    }
 }

@@ -12,7 +12,10 @@ use codec_devicenet::{
     message::{Connection, ConnectionState, Service, Status},
     profile::{
         Access, Analog, Assembly, Entry, Format, Io, Item, Profile, Settings,
-        common::{self, ConnectionType, DeviceState, ExceptionStatus, IdentityStatus, TripStatus},
+        common::{
+            self, ConnectionType, DataRate, DeviceState, ExceptionStatus, IdentityStatus,
+            TripStatus,
+        },
     },
 };
 use store::{Defaults, Store};
@@ -119,6 +122,15 @@ pub fn boot<B: Behaviour>(behaviour: B, mut store: Store, address: u8) -> Result
 }
 
 impl<B: Behaviour> Node for Slave<B> {
+    fn set_bitrate(&mut self, bitrate: u32) {
+        let rate = match bitrate {
+            125_000 => DataRate::KBIT_125,
+            250_000 => DataRate::KBIT_250,
+            _ => DataRate::KBIT_500,
+        };
+        self.store.put(common::DATA_RATE, rate);
+    }
+
     fn poll(&mut self, now: Instant, input: Option<RawFrame>, sent: &mut Vec<RawFrame>) -> Instant {
         let frame = input.and_then(|(id, data)| CanFrame::new(id.try_into().ok()?, &data).ok());
         let mut input = frame.as_slice();

@@ -27,10 +27,18 @@ impl<const N: usize> Buffer<N> {
         self.bytes.get(..self.len).unwrap_or_default()
     }
 
-    /// Gives the contents, and forgets them.
     #[inline]
-    pub fn take(&mut self) -> &[u8] {
-        self.bytes.get(..core::mem::take(&mut self.len)).unwrap_or_default()
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Appends a byte if there is room, and says whether the buffer is then full.
+    #[inline]
+    pub fn push(&mut self, byte: u8) -> bool {
+        if let Some(slot) = self.bytes.get_mut(self.len) {
+            (*slot, self.len) = (byte, self.len.wrapping_add(1));
+        }
+        self.len == N
     }
 
     pub fn as_str(&self) -> &str {

@@ -1,9 +1,8 @@
 //! What the G-Series protocol and its gauge dialect share: `@`, an address, a body, `;` and two more
 //! characters; and the turn-taking around them.
 
-pub mod answerer;
-pub mod asker;
 pub mod encode;
+pub mod exchange;
 pub mod framing;
 pub mod parse;
 
@@ -38,8 +37,7 @@ impl Naming {
 
 #[inline]
 pub fn is_data(byte: u8) -> bool {
-    // The characters of numbers come first, and pass with one comparison.
-    matches!(byte, b' '..END) || matches!(byte, b'<'..=b'~') && byte != START
+    matches!(byte, b' '..=b'~') && byte != END && byte != START
 }
 
 #[inline]

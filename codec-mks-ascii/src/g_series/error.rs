@@ -34,5 +34,8 @@ codec_core::error_kinds! {
         CutOff = "cut-off", Number, "the reply broke off", CutOff;
         MissingEcho = "missing-echo", Number, "the adapter did not echo the request intact", Echo;
         UnexpectedEcho = "unexpected-echo", Number, "a request came back, so the adapter may echo", Echo;
+        Fence = "fence", Number, "the device did not answer a fence, so the request was not sent", Timeout;
     }
 }
+
+crate::turn::failures!(missing_echo: MissingEcho);

@@ -1,6 +1,10 @@
 //! Bytes to envelopes and back: `@253PR4?;FF` and `@253ACK1.23E-3;FF`.
 
-use codec_core::{Direction, Outcome, Scan, flag_set, writer::Writer};
+use codec_core::{
+    Direction, Outcome, Scan, flag_set,
+    grammar::{fail, outcome},
+    writer::Writer,
+};
 use nom::Parser;
 
 use super::{Error, ErrorKind};
@@ -9,7 +13,7 @@ use crate::envelope::{
     encode::{self, three_digits},
     framing::{CAPACITY, MOST_STARTS, verdict},
     is_status,
-    parse::{self, Parsed, data, digits, fail, function, outcome, starts, wrong_checksum},
+    parse::{self, Parsed, data, digits, function, starts, unexpected, wrong_checksum},
 };
 pub use crate::g_series::frame::{Action, Address};
 
@@ -132,25 +136,25 @@ pub(super) fn check_function(name: &[u8]) -> Result<(), Error> {
 
 fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances)> {
     let (head, starts) = starts(input, allowed.contains(Tolerances::LOST_START))?;
-    let (body, number) = digits::<3>(head, ErrorKind::Address)?;
+    let (body, number) = digits(head, 3, ErrorKind::Address)?;
     let (_, address) = parse::address(head, number)?;
     let reply = |status| Frame::Reply(Reply { address, status });
     let (tail, frame) = match body {
-        [b'A', b'C', b'K', rest @ ..] => data.map(|(data, _)| reply(Status::Ack(data))).parse(rest),
+        [b'A', b'C', b'K', rest @ ..] => data.map(|data| reply(Status::Ack(data))).parse(rest),
         [b'N', b'A', b'K', rest @ ..] => nak_code.map(|code| reply(Status::Nak(code))).parse(rest),
         _ => {
             let (rest, (function, action)) = function(body, NAMING)?;
             if starts == 0 {
-                return fail(input, ErrorKind::Start);
+                return unexpected(input, ErrorKind::Start);
             }
-            let request = |(data, _)| Frame::Request(Request { address, function, action, data });
+            let request = |data| Frame::Request(Request { address, function, action, data });
             data.map(request).parse(rest)
         }
     }?;
     let used = if starts == 0 { Tolerances::LOST_START } else { Tolerances::NONE };
     match parse::checksum(tail)? {
         (rest, UNCHECKED) => Ok((rest, (frame, used))),
-        (_, found) => wrong_checksum(tail, UNCHECKED, found),
+        (_, found) => fail(tail, wrong_checksum(UNCHECKED, found)),
     }
 }
 
@@ -158,7 +162,7 @@ fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances
 fn nak_code(input: &[u8]) -> Parsed<'_, Option<u16>> {
     match input {
         [END, rest @ ..] => Ok((rest, None)),
-        _ => parse::nak_code::<3>.map(Some).parse(input),
+        _ => parse::nak_code(input, 3).map(|(rest, code)| (rest, Some(code))),
     }
 }
 

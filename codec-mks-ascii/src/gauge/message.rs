@@ -82,6 +82,14 @@ impl Request {
         Self::new(frame.function, frame.action, Text::of(frame.data)?)
     }
 
+    /// The request in a frame that has been decoded, and so needs no check.
+    pub(super) fn of(frame: &frame::Request<'_>) -> Self {
+        let mut request = Self { function: Buffer::EMPTY, action: frame.action, data: Text::EMPTY };
+        request.function.set(frame.function);
+        request.data.set(frame.data);
+        request
+    }
+
     /// The frame that takes it to a gauge.
     pub fn frame(&self, address: Address) -> frame::Request<'_> {
         let (function, data) = (self.function.bytes(), self.data.bytes());
@@ -131,6 +139,19 @@ impl Reply {
         match frame.status {
             Status::Ack(data) => Text::of(data).map(|data| Self(Ok(data))),
             Status::Nak(code) => Ok(Self::refused(code)),
+        }
+    }
+
+    /// `status` is from a frame that has been decoded, and so needs no check.
+    pub(super) fn set_status(&mut self, status: Status<'_>) {
+        match (status, &mut self.0) {
+            (Status::Ack(data), Ok(text)) => text.set(data),
+            (Status::Ack(data), refusal) => {
+                let mut text = Text::EMPTY;
+                text.set(data);
+                *refusal = Ok(text);
+            }
+            (Status::Nak(code), reply) => *reply = Err(code),
         }
     }
 

@@ -156,11 +156,15 @@ impl Session {
         }
     }
 
+    pub(super) fn select(&mut self, object: &[u8], instance: u16) {
+        *self = Self { object: Object::find(object), instance };
+    }
+
     /// What the next line asks. Only an unknown name fails: [`Request::check`] judges the rest.
     pub fn follow<'a>(&mut self, statement: &Statement<'a>) -> Result<Request<'a>, Error> {
         let (name, value): (_, &[u8]) = match *statement {
             Statement::Select { object, instance, parameter, value } => {
-                *self = Self { object: Object::find(object), instance };
+                self.select(object, instance);
                 let object = self.object.ok_or(ErrorKind::UnknownObject)?;
                 if parameter.is_empty() {
                     return Ok(Request::Select(object));

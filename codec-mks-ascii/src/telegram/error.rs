@@ -22,7 +22,9 @@ codec_core::error_kinds! {
         NoReply = "no-reply", Number, "no reply is in hand", OutOfTurn;
         Timeout = "timeout", Number, "no reply came in time", Timeout;
         CutOff = "cut-off", Number, "the reply broke off", CutOff;
+        Busy = "busy", Number, "the line did not fall quiet, so the request was not sent", Busy;
+        Fence = "fence", Number, "the device did not answer a fence, so the request was not sent", Timeout;
     }
 }
 
-crate::turn::failures!();
+crate::turn::failures!(missing_echo: Timeout);

@@ -119,8 +119,8 @@ fn a_host_takes_only_the_reply_of_the_gauge_that_it_asked() {
         let learnt = (host.replier(), host.tolerated(), host.skipped());
         assert_eq!(learnt, (Ok(address(253)), Tolerances::LOST_START, 2));
     }
-    assert_eq!(step(&mut asking(1), 0, "@253ACK1;FF"), "WrongAddress");
-    assert_eq!(step(&mut asking(1), 0, "@001PR4?;FF"), "UnexpectedEcho");
+    assert_eq!(step(&mut asking(1), 500, "@253ACK1;FF"), "WrongAddress");
+    assert_eq!(step(&mut asking(1), 500, "@002PR4?;FF"), "UnexpectedEcho");
     assert_eq!(step(&mut asking(1), 500, ""), "Timeout");
 
     let mut host = Host::new(Config::default());

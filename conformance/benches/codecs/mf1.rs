@@ -1,30 +1,17 @@
 use std::hint::black_box;
 
-use codec_mf1::{Command, Control, Direction, Fixed, ethercat, profibus, profinet};
+use codec_mf1::{Direction, ethercat, profibus, profinet};
 use codec_mks_ascii::{
     setup::{self, message::Session},
-    telegram::{
-        self, Address, Decimal, Reply, Request,
-        commands::{FLOW, SETPOINT},
-        frame::Frame,
-    },
+    telegram::{self, Reply, commands::FLOW, frame::Frame},
 };
 
 use crate::harness::{Bench, Target, noise};
 
 const RECEIVE_DATA: [u8; 14] = [0, 0, 0, 0x12, 0xD6, 0x44, 0, 4, 0x0B, 0x28, 0, 7, 0x53, 0];
-const COMMAND: Command = Command { control: Control(0x3C00), setpoint: Fixed(500_000) };
 
 fn repeated(unit: &[u8], len: usize) -> Vec<u8> {
     unit.iter().copied().cycle().take(len).collect()
-}
-
-/// The length that an encoder writes, which is not let go unused.
-fn written<E>(encode: impl FnOnce(&mut [u8]) -> Result<usize, E>) -> u64 {
-    let mut buffer = [0; 32];
-    let len = encode(&mut buffer).ok().expect("it fits");
-    black_box(&buffer);
-    len as u64
 }
 
 fn digest<T>(decoded: Option<T>) -> u64 {
@@ -45,12 +32,6 @@ fn telegrams(bench: &mut Bench) {
         let Some(Frame::Reply(frame)) = decode() else { panic!("it is a reply") };
         digest(Reply::decode(&frame).and_then(|reply| reply.value(FLOW)).ok())
     });
-    bench.work("MF1 telegram: encode a setpoint", Target::None, || {
-        let (address, setpoint) = black_box((1, Decimal::new(255, 1)));
-        written(|buffer| {
-            Request::write(SETPOINT, setpoint)?.frame(Address::new(address)?)?.encode(buffer)
-        })
-    });
     let new = telegram::frame::Deframer::default;
     bench.linear("MF1 telegram: deframe traffic", new, |len| repeated(b"@01F\r@-NF25.4900\r", len));
     bench.linear("MF1 telegram: deframe noise", new, noise);
@@ -66,10 +47,6 @@ fn setup_language(bench: &mut Bench) {
         let Some(Frame::Request(line)) = decode() else { panic!("it is a request") };
         digest(Session::default().follow(&line.statement).and_then(|it| it.check(1)).ok())
     });
-    let line = decode().expect("it is valid");
-    bench.work("MF1 setup: encode a line", Target::None, move || {
-        written(|buffer| black_box(line).encode(buffer))
-    });
     bench.linear("MF1 setup: deframe noise", Deframer::default, noise);
     // Each piece has the held part of the line searched again.
     bench.linear("MF1 setup: deframe the longest lines", Deframer::default, |len| {
@@ -82,21 +59,12 @@ fn fieldbuses(bench: &mut Bench) {
     bench.work("MF1 PROFIBUS: decode receive data", Target::None, move || {
         digest(profibus::Payload::decode(black_box(&RECEIVE_DATA), from).ok())
     });
-    bench.work("MF1 PROFIBUS: encode send data", Target::None, || {
-        written(|buffer| profibus::Payload::Command(black_box(COMMAND)).encode(buffer))
-    });
     bench.work("MF1 EtherCAT: decode a reading", Target::None, move || {
         let payload = ethercat::Payload::decode(black_box(&[1; 26]), from);
         let Ok(ethercat::Payload::Tx(pdo)) = payload else { panic!("it is a TxPDO") };
         digest(codec_mf1::Reading::try_from(pdo).ok())
     });
-    bench.work("MF1 EtherCAT: encode a command", Target::None, || {
-        written(|buffer| ethercat::Payload::Rx(black_box(COMMAND).into()).encode(buffer))
-    });
     bench.work("MF1 PROFINET: decode the output", Target::None, move || {
         digest(profinet::Payload::decode(black_box(&RECEIVE_DATA), from).ok())
-    });
-    bench.work("MF1 PROFINET: encode the input", Target::None, || {
-        written(|buffer| profinet::Payload::Command(black_box(COMMAND)).encode(buffer))
     });
 }

@@ -80,6 +80,13 @@ impl Tally {
         self.done += u32::from(is_done);
     }
 
+    /// The one with the higher mean, but with the dearest poll of both.
+    pub fn worse(self, other: Self) -> Self {
+        let dearest = self.dearest.max(other.dearest);
+        let higher = core::cmp::max_by_key(self, other, |tally| tally.instructions / tally.bytes);
+        Self { dearest, ..higher }
+    }
+
     /// Prints the row, and fails the run if it is over a limit.
     pub fn judge(&self, name: &str, input: Input) {
         let mean = self.instructions / self.bytes;
@@ -148,6 +155,11 @@ impl<'a, E: Exchange> Bench<'a, E> {
     /// Prints the row, and fails the run if it is over a limit.
     pub fn judge(&mut self, name: &str, input: Input) {
         self.tally.judge(name, input);
+    }
+
+    /// The cost so far, for a row that stands for several runs.
+    pub fn tally(&mut self) -> Tally {
+        core::mem::take(&mut self.tally)
     }
 
     fn poll_at_deadline(&mut self) {

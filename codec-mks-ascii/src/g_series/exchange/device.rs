@@ -3,12 +3,13 @@
 use codec_core::{Exchange, Instant, Step};
 
 use crate::{
-    envelope::answerer::Answerer,
+    envelope::exchange::{Answerer, Asked, Receiver},
     g_series::{
         Address, Error, ErrorKind,
-        frame::{Action, Checksum, Frame, Framing, Tolerances},
+        frame::{Action, Checksum, Frame},
         message::{Reply, Request},
     },
+    turn::{Receiver as _, ended},
 };
 
 /// Picks out the requests for one device, and sends its replies.
@@ -52,23 +53,24 @@ use crate::{
 /// ```
 #[derive(Clone, Debug)]
 pub struct Device {
-    answerer: Answerer<Framing, Request>,
+    address: Address,
+    answerer: Answerer<Request>,
 }
 
 impl Device {
     /// A device at this address. From the factory it is [`Address::ANY`].
     pub const fn new(address: Address) -> Self {
-        Self { answerer: Answerer::new(Framing::new(Tolerances::NONE), address) }
+        Self { address, answerer: Answerer::new(Receiver::new(false)) }
     }
 
     /// Its own address.
     pub fn address(&self) -> Address {
-        self.answerer.address
+        self.address
     }
 
     /// Listens at another address from the next request on.
     pub fn set_address(&mut self, address: Address) {
-        self.answerer.address = address;
+        self.address = address;
     }
 
     /// The request, once `poll` has given [`Step::Done`].
@@ -76,7 +78,7 @@ impl Device {
     /// # Errors
     /// What is wrong with the frame or its data. Answer with `Reply::refused(error.into())`.
     pub fn request(&self) -> Result<Request, Error> {
-        self.answerer.request()
+        self.answerer.asked()?.request
     }
 
     /// Answers the request in hand. The next `poll` sends the answer, unless it was a broadcast.
@@ -93,8 +95,8 @@ impl Device {
             if !fits && reply.accepted().is_ok() {
                 return Err(ErrorKind::WrongCommand.into());
             }
-            let checksum = if asked.unchecked { Checksum::Unchecked } else { Checksum::Valid };
-            reply.frame(checksum).encode(buffer)
+            let checksum = if asked.is_unchecked { Checksum::Unchecked } else { Checksum::Valid };
+            reply.frame(checksum).encode(buffer).map(|len| asked.reply_len(len))
         })
     }
 }
@@ -103,9 +105,14 @@ impl Exchange for Device {
     type Error = Error;
 
     fn poll(&mut self, _: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
-        Ok(self.answerer.poll(input, |(frame, _)| match frame {
-            Frame::Request(request) => Some((request.address, Request::decode(&request))),
-            Frame::Reply(_) => None,
-        }))
+        Ok(self.answerer.poll(input, |from| Asked::of(from.message(), self.address, request)))
+    }
+}
+
+fn request(message: &[u8]) -> Option<Result<Request, Error>> {
+    match ended(Frame::decode(message)) {
+        Ok(Frame::Request(request)) => Some(Request::decode(&request)),
+        Ok(Frame::Reply(_)) => None,
+        Err(error) => Some(Err(error)),
     }
 }

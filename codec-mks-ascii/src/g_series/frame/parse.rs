@@ -1,14 +1,17 @@
 //! The grammar of a frame.
 
-use codec_core::Outcome;
+use codec_core::{
+    Outcome,
+    grammar::{byte, byte_as, fail, outcome},
+};
 
 use super::{
-    ACK_SUM, Action, Address, Checksum, ErrorKind, Frame, NAK_SUM, NAMING, NakCode, Reply, Request,
-    STARTS, Status, Tolerances,
+    Action, Address, Checksum, ErrorKind, Frame, NAMING, NakCode, Reply, Request, STARTS, Status,
+    Tolerances,
 };
 use crate::envelope::{
-    END, START, UNCHECKED,
-    parse::{self, Parsed, data, digits, fail, function, literal, nak_code, outcome, starts},
+    START, UNCHECKED,
+    parse::{self, Parsed, data, digits, function, nak_code, starts, unexpected, wrong_checksum},
     sum,
 };
 
@@ -43,23 +46,30 @@ enum Head<'a> {
     Nak(NakCode),
 }
 
-#[inline(always)]
+#[inline]
 fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances)> {
-    let (text, (head, head_sum, mut used)) = match input.strip_prefix(b"@@@000ACK") {
-        // Half of all frames start so.
-        Some(text) if parse::SHORTCUTS => (text, (Head::Ack, ACK_SUM, Tolerances::NONE)),
-        _ => head(input, allowed.contains(Tolerances::LOST_START))?,
-    };
-    let (tail, (data, data_sum)) = data(text)?;
+    let may_lose_start = allowed.contains(Tolerances::LOST_START);
+    let (text, starts) = starts(input, may_lose_start)?;
+    let (body, head) = head(text, starts, may_lose_start)?;
+    let (tail, data) = data(body)?;
     let (rest, found) = parse::checksum(tail)?;
-    let expected = head_sum.wrapping_add(data_sum);
-    let checksum = if found == UNCHECKED { Checksum::Unchecked } else { Checksum::Valid };
-    if found != UNCHECKED && found != expected {
-        let may_add_nine = allowed.contains(Tolerances::NAK_SUM_PLUS_NINE);
-        if !(may_add_nine && matches!(head, Head::Nak(_)) && found == expected.wrapping_add(9)) {
-            return parse::wrong_checksum(tail, expected, found);
+
+    // A request is summed from its last `@`, and a reply from the first of its three.
+    let is_reply = !matches!(head, Head::Request(..));
+    let summed = text.get(..text.len().wrapping_sub(tail.len())).unwrap_or_default();
+    let expected = sum(summed).wrapping_add(if is_reply { 3 * START } else { START });
+    let may_add_nine =
+        matches!(head, Head::Nak(_)) && allowed.contains(Tolerances::NAK_SUM_PLUS_NINE);
+    let (checksum, mut used) = match found {
+        UNCHECKED => (Checksum::Unchecked, Tolerances::NONE),
+        _ if found == expected => (Checksum::Valid, Tolerances::NONE),
+        _ if may_add_nine && found == expected.wrapping_add(9) => {
+            (Checksum::Valid, Tolerances::NAK_SUM_PLUS_NINE)
         }
-        used |= Tolerances::NAK_SUM_PLUS_NINE;
+        _ => return fail(tail, wrong_checksum(expected, found)),
+    };
+    if is_reply && starts < STARTS {
+        used |= Tolerances::LOST_START;
     }
     let frame = match head {
         Head::Request(address, function, action) => {
@@ -71,34 +81,35 @@ fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances
     Ok((rest, (frame, used)))
 }
 
-/// Gives also the sum of all but the data, and the tolerance that it needed. A NAK's code is left
-/// to be summed as data.
-#[inline(always)]
-fn head(input: &[u8], may_lose_start: bool) -> Parsed<'_, (Head<'_>, u8, Tolerances)> {
-    let (at, starts) = starts(input, may_lose_start)?;
-    let (body, number) = digits::<3>(at, ErrorKind::Address)?;
-    if number != 0 && starts > 0 {
-        let (_, address) = parse::address(at, number)?;
-        let (rest, (function, action)) = function(body, NAMING)?;
-        let digits = at.first_chunk::<3>().map_or(0, |digits| sum(digits));
-        let sum = sum(function).wrapping_add(digits).wrapping_add(action.mark());
-        let sum = sum.wrapping_add(START + END);
-        return Ok((rest, (Head::Request(address, function, action), sum, Tolerances::NONE)));
-    }
-    let used = match starts {
-        STARTS.. => Tolerances::NONE,
-        _ if number == 0 && may_lose_start => Tolerances::LOST_START,
-        _ => return fail(at, ErrorKind::Start),
-    };
-    let letter =
-        |input, expected| literal(input, expected, ErrorKind::Status).map(|(rest, ())| rest);
-    match body {
-        [b'A', rest @ ..] => Ok((letter(letter(rest, b'C')?, b'K')?, (Head::Ack, ACK_SUM, used))),
-        [b'N', rest @ ..] => {
-            let rest = letter(letter(rest, b'A')?, b'K')?;
-            let (_, code) = nak_code::<2>(rest)?;
-            Ok((rest, (Head::Nak(NakCode(code.to_le_bytes()[0])), NAK_SUM, used)))
+/// The address, which is 000 in a reply, and the function or status after it.
+#[inline]
+fn head(input: &[u8], starts: usize, may_lose_start: bool) -> Parsed<'_, Head<'_>> {
+    match digits(input, 3, ErrorKind::Address)? {
+        (body, 0) if starts >= STARTS || may_lose_start => status(body),
+        (body, number @ 1..) if starts > 0 => {
+            let (_, address) = parse::address(input, number)?;
+            let (rest, (function, action)) = function(body, NAMING)?;
+            Ok((rest, Head::Request(address, function, action)))
         }
-        _ => fail(body, ErrorKind::Status),
+        _ => unexpected(input, ErrorKind::Start),
     }
+}
+
+/// `ACK` or `NAK`. A NAK's code is checked, and left in the input as its data.
+#[inline]
+fn status(input: &[u8]) -> Parsed<'_, Head<'_>> {
+    let is_refusal = byte(input)?.1 == b'N';
+    let (rest, ()) = word(input, if is_refusal { b"NAK" } else { b"ACK" })?;
+    if !is_refusal {
+        return Ok((rest, Head::Ack));
+    }
+    let (_, code) = nak_code(rest, 2)?;
+    Ok((rest, Head::Nak(NakCode(code.to_le_bytes()[0]))))
+}
+
+#[inline]
+fn word<'a>(input: &'a [u8], letters: &[u8; 3]) -> Parsed<'a, ()> {
+    letters.iter().try_fold((input, ()), |(rest, ()), &letter| {
+        byte_as(ErrorKind::Status, |byte| (byte == letter).then_some(()))(rest)
+    })
 }

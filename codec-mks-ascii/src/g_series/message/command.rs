@@ -17,7 +17,7 @@ impl Function {
     }
 
     #[inline]
-    pub(super) const fn of(letters: &[u8]) -> Self {
+    pub(in crate::g_series) const fn of(letters: &[u8]) -> Self {
         Self(match *letters {
             [] => [0; 3],
             [a] => [a, 0, 0],

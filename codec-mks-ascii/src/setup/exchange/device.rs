@@ -1,14 +1,14 @@
 //! The instrument's end.
 
-use codec_core::{Direction, Event, Exchange, Instant, Outcome, Step};
+use codec_core::{Direction, Exchange, Instant, Step};
 
 use crate::{
-    buffer::Buffer,
     setup::{
         Error, ErrorKind, Request,
-        frame::{self, Deframer, Frame, Framing},
+        frame::{self, Frame, Receiver, selection},
         message::Session,
     },
+    turn::{Answerer, Receiver as _, ended},
 };
 
 /// Takes the host's lines, follows which object they refer to, and sends the replies.
@@ -17,15 +17,13 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Device {
     session: Session,
-    request: Buffer<{ Frame::MAX_LEN }>,
-    reply: Buffer<{ Frame::MAX_LEN }>,
-    deframer: Deframer,
+    answerer: Answerer<Receiver, (), { Frame::MAX_LEN }>,
 }
 
 impl Default for Device {
     fn default() -> Self {
-        let deframer = Deframer::new(Framing::new(Some(Direction::Host)));
-        Self { session: Session::default(), request: Buffer::EMPTY, reply: Buffer::EMPTY, deframer }
+        let answerer = Answerer::new(Receiver::new(Direction::Host));
+        Self { session: Session::default(), answerer }
     }
 }
 
@@ -36,10 +34,9 @@ impl Device {
     /// What is wrong with the line. Answer with a [`frame::Reply::Error`].
     pub fn request(&self) -> Result<Request<'_>, Error> {
         let mut session = self.session;
-        let request = match Frame::decode(self.request.bytes(), Some(Direction::Host)) {
-            Outcome::Complete(Frame::Request(line), _) => session.follow(&line.statement)?,
-            Outcome::Invalid(error) => return Err(error),
-            _ => return Err(ErrorKind::NoRequest.into()),
+        let request = match ended(Frame::decode(self.answerer.message()?, Some(Direction::Host)))? {
+            Frame::Request(line) => session.follow(&line.statement)?,
+            Frame::Reply(_) => return Err(ErrorKind::NoRequest.into()),
         };
         request.check(self.instance()).map(|()| request)
     }
@@ -51,12 +48,7 @@ impl Device {
 
     /// Answers the request in hand. The next `poll` sends the answer.
     pub fn respond(&mut self, reply: &frame::Reply<'_>) -> Result<(), Error> {
-        if self.request.bytes().is_empty() {
-            return Err(ErrorKind::NoRequest.into());
-        }
-        self.reply.fill(|buffer| reply.encode(buffer))?;
-        self.request.take();
-        Ok(())
+        self.answerer.respond(|(), buffer| reply.encode(buffer))
     }
 }
 
@@ -64,19 +56,13 @@ impl Exchange for Device {
     type Error = Error;
 
     fn poll(&mut self, _: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
-        if !self.reply.bytes().is_empty() {
-            return Ok(Step::Send(self.reply.take()));
-        }
-        self.request.take();
-        while let Some(event) = self.deframer.next(input) {
-            match event {
-                Event::Frame(Frame::Request(line), _) => _ = self.session.follow(&line.statement),
-                Event::Invalid(_, line) => self.session.pass_over(line),
-                _ => continue,
+        // Only the selection outlasts a line, so the rest is left for `request` to read.
+        Ok(self.answerer.poll(input, |line| {
+            match line.check().ok().and_then(|()| selection(line.message())) {
+                Some((object, instance)) => self.session.select(object, instance),
+                None => self.session.pass_over(line.text()),
             }
-            self.request.set(event.bytes());
-            return Ok(Step::Done);
-        }
-        Ok(Step::Wait(Instant::NEVER))
+            Some(())
+        }))
     }
 }

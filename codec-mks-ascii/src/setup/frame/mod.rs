@@ -3,9 +3,11 @@
 mod encode;
 mod framing;
 mod parse;
+mod receiver;
 
 use codec_core::Direction;
 pub use framing::{Deframer, Framing};
+pub(super) use {parse::selection, receiver::Receiver};
 
 use super::{Error, ErrorKind};
 
@@ -90,6 +92,7 @@ impl Frame<'_> {
 
 const END: u8 = b'\r';
 const COMMENT: u8 = b'#';
+const DELETE: u8 = 0x7F;
 
 #[inline]
 fn is_end(byte: u8) -> bool {
@@ -113,5 +116,5 @@ fn is_value(byte: u8) -> bool {
 
 #[inline]
 fn is_name(byte: u8) -> bool {
-    is_value(byte) && !is_blank(byte)
+    byte > b' ' && byte != DELETE && byte != COMMENT
 }

@@ -2,7 +2,7 @@
 
 use codec_core::{
     Direction, Outcome,
-    grammar::{self, byte, fail, outcome, take, take_while},
+    grammar::{self, byte, fail, literal, outcome, take, take_while},
 };
 use nom::{Parser, sequence::preceded};
 
@@ -48,11 +48,23 @@ fn check_line(input: &[u8]) -> Parsed<'_, ()> {
     let (after, _) = take(len)(input)?;
     match byte(after)? {
         (_, found) if is_end(found) => Ok((input, ())),
-        (_, found) if is_text(found) => {
-            fail(after, Error::new(ErrorKind::TooLong).with_expected(Frame::MAX_LEN))
-        }
-        (_, found) => fail(after, Error::new(ErrorKind::Character).with_found(found)),
+        (_, found) => fail(after, unfit(found)),
     }
+}
+
+/// Why a line cannot go on with `found`: if that is text, the line is full.
+pub(super) fn unfit(found: u8) -> Error {
+    if is_text(found) {
+        Error::new(ErrorKind::TooLong).with_expected(Frame::MAX_LEN)
+    } else {
+        Error::new(ErrorKind::Character).with_found(found)
+    }
+}
+
+/// The object and instance that a `$` line selects. Whatever text follows them, the line decodes.
+pub fn selection(line: &[u8]) -> Option<(&[u8], u16)> {
+    let mut head = preceded((blanks, literal(b'$', ErrorKind::Start)), (name, instance));
+    head.parse(line).ok().map(|(_, selection)| selection)
 }
 
 fn statement(input: &[u8]) -> Parsed<'_, Statement<'_>> {
@@ -94,12 +106,13 @@ fn reply(input: &[u8]) -> Parsed<'_, Reply<'_>> {
 
 fn instance(input: &[u8]) -> Parsed<'_, u16> {
     let (at, _) = blanks(input)?;
-    let (rest, digits) = word(at)?;
+    let (rest, (zeros, digits)) =
+        (take_while(|byte| byte == b'0'), take_while(is_name)).parse(at)?;
     let number = digits.iter().try_fold(0_u16, |number, digit| {
         number.checked_mul(10)?.checked_add(digit.is_ascii_digit().then_some(digit & 0xF)?.into())
     });
     match number {
-        Some(number) if !digits.is_empty() => Ok((rest, number)),
+        Some(number) if !(zeros.is_empty() && digits.is_empty()) => Ok((rest, number)),
         _ => fail(at, ErrorKind::Instance),
     }
 }

@@ -1,15 +1,18 @@
 //! The instrument's end.
 
-use codec_core::{Event, Exchange, Instant, Step};
+use codec_core::{Exchange, Instant, Step};
 
 use crate::{
-    buffer::Buffer,
     telegram::{
         Address, Error, ErrorKind, Reply, Request,
-        frame::{Deframer, Frame, Framing, Letter, addressee, is_data},
+        frame::{Frame, Letter, Receiver, addressee, is_data},
         message::{Answer, Causes},
     },
+    turn::{Answerer, Receiver as _, ended},
 };
+
+/// The command as it was heard, and what it means.
+type Asked = (Letter, Result<Request, Error>);
 
 /// Picks out the requests for one device, damaged ones too, and sends its replies.
 ///
@@ -43,15 +46,13 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Device {
     address: Address,
-    asked: Option<(Letter, Result<Request, Error>)>,
-    reply: Buffer<{ Frame::MAX_LEN }>,
-    deframer: Deframer,
+    answerer: Answerer<Receiver, Asked, { Frame::MAX_LEN }>,
 }
 
 impl Device {
     /// A device at this address.
     pub const fn new(address: Address) -> Self {
-        Self { address, asked: None, reply: Buffer::EMPTY, deframer: Deframer::new(Framing) }
+        Self { address, answerer: Answerer::new(Receiver::EMPTY) }
     }
 
     /// Its own address.
@@ -64,12 +65,12 @@ impl Device {
     /// # Errors
     /// What is wrong with the telegram or its value. Answer with `refusal(error.into())`.
     pub fn request(&self) -> Result<Request, Error> {
-        self.asked.ok_or(ErrorKind::NoRequest)?.1
+        self.answerer.asked()?.1
     }
 
     /// The error telegram for the request in hand.
     pub fn refusal(&self, causes: Causes) -> Result<Answer, Error> {
-        Ok(Answer::Refusal(self.asked.ok_or(ErrorKind::NoRequest)?.0, causes))
+        Ok(Answer::Refusal(self.answerer.asked()?.0, causes))
     }
 
     /// Answers the request in hand. The next `poll` sends the answer.
@@ -78,14 +79,13 @@ impl Device {
     /// [`ErrorKind::WrongCommand`] for another command's answer, and for anything but a refusal of a
     /// faulty request. The request then stays in hand until the next `poll`.
     pub fn respond(&mut self, reply: &Reply) -> Result<(), Error> {
-        let (letter, request) = self.asked.ok_or(ErrorKind::NoRequest)?;
-        if request.is_err() && reply.accepted().is_ok() {
-            return Err(ErrorKind::WrongCommand.into());
-        }
-        reply.answers(letter)?;
-        self.reply.fill(|buffer| reply.frame().encode(buffer))?;
-        self.asked = None;
-        Ok(())
+        self.answerer.respond(|(letter, request), buffer| {
+            if request.is_err() && reply.accepted().is_ok() {
+                return Err(ErrorKind::WrongCommand.into());
+            }
+            reply.answers(*letter)?;
+            reply.frame().encode(buffer)
+        })
     }
 }
 
@@ -93,23 +93,19 @@ impl Exchange for Device {
     type Error = Error;
 
     fn poll(&mut self, _: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
-        if !self.reply.bytes().is_empty() {
-            return Ok(Step::Send(self.reply.take()));
+        Ok(self.answerer.poll(input, |from| asked(from.message(), self.address)))
+    }
+}
+
+fn asked(message: &[u8], own: Address) -> Option<Asked> {
+    match ended(Frame::decode(message)) {
+        Ok(Frame::Request(frame)) if frame.address == own => {
+            Some((frame.letter, Request::decode(&frame)))
         }
-        self.asked = None;
-        while let Some(event) = self.deframer.next(input) {
-            self.asked = match event {
-                Event::Frame(Frame::Request(frame), _) if frame.address == self.address => {
-                    Some((frame.letter, Request::decode(&frame)))
-                }
-                Event::Invalid(error, bytes) if addressee(bytes) == Some(self.address) => {
-                    let heard = bytes.get(3).copied().filter(|&byte| is_data(byte));
-                    Some((Letter(heard.unwrap_or(b'?')), Err(error)))
-                }
-                _ => continue,
-            };
-            return Ok(Step::Done);
+        Err(error) if addressee(message) == Some(own) => {
+            let heard = message.get(3).copied().filter(|&byte| is_data(byte));
+            Some((Letter(heard.unwrap_or(b'?')), Err(error)))
         }
-        Ok(Step::Wait(Instant::NEVER))
+        _ => None,
     }
 }

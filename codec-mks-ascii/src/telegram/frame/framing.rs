@@ -3,19 +3,19 @@
 use codec_core::{Outcome, Scan};
 
 use super::{Address, END, ErrorKind, Frame, START, parse};
+use crate::{buffer::Buffer, turn};
 
-/// Gives each telegram. It has room to see the end of one that is too long.
-pub type Deframer = codec_core::Deframer<Framing, { Framing::CAPACITY }>;
+/// Room to see the end of a telegram that is too long.
+const CAPACITY: usize = 32;
+
+/// Gives each telegram.
+pub type Deframer = codec_core::Deframer<Framing, CAPACITY>;
 
 /// The settings of a [`Deframer`]. Nothing can be tolerated where there is no checksum.
 #[derive(Clone, Copy, Debug, Default)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Framing;
-
-impl Framing {
-    pub(in crate::telegram) const CAPACITY: usize = 32;
-}
 
 impl codec_core::Framing for Framing {
     type Frame<'a> = Frame;
@@ -42,8 +42,48 @@ impl codec_core::Framing for Framing {
     }
 }
 
-/// Who a telegram that does not decode was for, if it has an address and has ended.
+/// Who a telegram is for, even a faulty one, if it has an address and has ended.
 pub(in crate::telegram) fn addressee(bytes: &[u8]) -> Option<Address> {
     let [START, body @ .., END] = bytes else { return None };
     parse::address(body).ok().map(|(_, address)| address)
+}
+
+/// Collects from an `@` to a CR.
+#[derive(Clone, Debug)]
+pub(in crate::telegram) struct Receiver {
+    is_inside: bool,
+    held: Buffer<CAPACITY>,
+}
+
+impl Receiver {
+    pub const EMPTY: Self = Self { is_inside: false, held: Buffer::EMPTY };
+}
+
+impl turn::Receiver for Receiver {
+    #[inline]
+    fn push(&mut self, byte: u8) -> bool {
+        if byte == START {
+            self.held.clear();
+        } else if !self.is_inside {
+            return false;
+        }
+        let ends = self.held.push(byte) || byte == END;
+        self.is_inside = !ends;
+        ends
+    }
+
+    #[inline]
+    fn message(&self) -> &[u8] {
+        self.held.bytes()
+    }
+
+    #[inline]
+    fn unfinished(&self) -> usize {
+        if self.is_inside { self.held.bytes().len() } else { 0 }
+    }
+
+    #[inline]
+    fn abandon(&mut self) {
+        self.is_inside = false;
+    }
 }

@@ -5,8 +5,8 @@ mod parse;
 
 use codec_core::{Direction, checked_integer, code_set, writer::Writer};
 use codec_mf1::ValveOverride;
-pub(super) use framing::addressee;
 pub use framing::{Deframer, Framing};
+pub(super) use framing::{Receiver, addressee};
 
 use super::{Error, ErrorKind};
 

@@ -1,6 +1,6 @@
 use codec_mks_ascii::g_series::{
-    Address, Config, Decimal, Device, Error, ErrorKind, Exchange, Host, Instant, NakCode, Reply,
-    Request, Step,
+    Address, Config, Decimal, Device, Duration, Error, ErrorKind, Exchange, Host, Instant, NakCode,
+    Reply, Request, Step,
     commands::{FLOW, SETPOINT, TOTALIZER, USER_TAG},
     frame::{Checksum, Tolerances},
 };
@@ -38,8 +38,8 @@ fn a_reply_is_paired_with_its_request() {
     assert_eq!(kind(flow(&host)), ErrorKind::NoReply);
     let mut input = &b"0.00;51\0"[..];
     assert_eq!(host.poll(Instant::from_millis(20), &mut input), Ok(Step::Done));
-    assert_eq!((input, step(&mut host, 9000, ANSWER).as_str()), (&b"\0"[..], "done"));
-    assert_eq!((flow(&host), host.skipped()), (Ok(90.into()), 2));
+    assert_eq!((input, step(&mut host, 9000, ANSWER).as_str()), (&b""[..], "done"));
+    assert_eq!((flow(&host), host.skipped()), (Ok(90.into()), 3 + ANSWER.len()));
     assert_eq!(kind(host.reply().unwrap().value(SETPOINT)), ErrorKind::WrongCommand);
 
     host.start(address(1), &Request::read(FLOW)).unwrap();
@@ -63,7 +63,9 @@ fn silence_and_half_a_reply_end_at_the_deadline() {
 
 #[test]
 fn a_late_reply_is_not_taken_for_the_next_one() {
-    let mut host = asking(|config| config.tolerances = Tolerances::LOST_START);
+    let mut host = asking(|config| {
+        (config.tolerances, config.settle) = (Tolerances::LOST_START, Duration::from_millis(50));
+    });
     assert_eq!(step(&mut host, 500, ""), "Timeout");
     host.start(address(1), &Request::read(FLOW)).unwrap();
     assert_eq!(step(&mut host, 500, ""), "wait 550");
@@ -76,17 +78,35 @@ fn a_late_reply_is_not_taken_for_the_next_one() {
     assert_eq!((flow(&host), host.skipped()), (Ok(90.into()), 13));
     assert_eq!(host.tolerated(), Tolerances::LOST_START);
     // One that is already whole delays nothing.
-    assert_eq!(step(&mut host_with(|_| ()), 0, ANSWER), format!("send {ASK}"));
+    let mut host = host_with(|_| ());
+    assert_eq!([ANSWER, ""].map(|it| step(&mut host, 0, it)), ["wait 0", &format!("send {ASK}")]);
 }
 
 #[test]
 fn a_failed_or_dropped_request_keeps_the_line_for_its_time() {
     let mut host = asking(|_| ());
-    assert_eq!(step(&mut host, 10, "@@@000ACK90.00;52"), "Checksum");
+    assert_eq!(step(&mut host, 10, "@@@000ACK90.00;52"), "wait 500");
+    assert_eq!(step(&mut host, 500, ""), "Checksum");
     for mut host in [host, asking(|_| ()), asking(|config| config.echo = true)] {
         host.start(address(1), &Request::read(FLOW)).unwrap();
-        assert_eq!(step(&mut host, 20, ANSWER), "wait 500");
-        assert_eq!(step(&mut host, 500, ""), format!("send {ASK}"));
+        assert_eq!(step(&mut host, 500, ""), "wait 1000");
+        assert_eq!(step(&mut host, 1000, ANSWER), "wait 1000");
+        assert_eq!(step(&mut host, 1001, ""), format!("send {ASK}"));
+    }
+}
+
+#[test]
+fn a_reply_is_found_behind_echo_noise_and_damage() {
+    let overlong = format!("@@@000ACK{};00", "1".repeat(200));
+    for before in [ASK, "@@@000ACK11.00;51", "@@@000ACK1", "@@@000ACK1;5", "@@@@@", &overlong] {
+        let mut host = asking(|_| ());
+        assert_eq!([before, ANSWER].map(|input| step(&mut host, 1, input)), ["wait 500", "done"]);
+        assert_eq!(flow(&host), Ok(90.into()), "{before}");
+    }
+    for before in ["7", "12;", "123A\0", "1234x"] {
+        let mut host = asking(|config| config.tolerances = Tolerances::LOST_START);
+        assert_eq!(step(&mut host, 1, &format!("{before}{}", &ANSWER[3..])), "done");
+        assert_eq!((flow(&host), host.skipped()), (Ok(90.into()), before.len()));
     }
 }
 
@@ -101,7 +121,8 @@ fn nothing_is_sent_into_a_line_that_never_falls_quiet() {
 
 #[test]
 fn echo_is_a_setting() {
-    assert_eq!(step(&mut asking(|_| ()), 1, ASK), "UnexpectedEcho");
+    assert_eq!(step(&mut asking(|_| ()), 500, ASK), "Timeout");
+    assert_eq!(step(&mut asking(|_| ()), 500, "@002F?;92"), "UnexpectedEcho");
     let mut host = asking(|config| config.echo = true);
     assert_eq!(step(&mut host, 1, &format!("@@@000ACK1;FF{}", &ASK[2..])), "wait 500");
     assert_eq!((step(&mut host, 2, ANSWER).as_str(), flow(&host)), ("done", Ok(90.into())));
@@ -132,7 +153,8 @@ fn a_broadcast_is_not_answered() {
 
 #[test]
 fn ff_is_taken_only_where_it_can_be_right() {
-    let error = asking(|_| ()).poll(Instant::ZERO, &mut &b"@@@000ACK90.00;FF"[..]).unwrap_err();
+    let error =
+        asking(|_| ()).poll(Instant::from_millis(500), &mut &b"@@@000ACK90.00;FF"[..]).unwrap_err();
     assert_eq!(error.to_string(), "wrong checksum: expected 0x51, found 0xFF");
     assert_eq!(summed("@@@000ACK999930.0;"), "@@@000ACK999930.0;FF");
     assert_eq!(step(&mut asking(|_| ()), 0, "@@@000ACK999930.0;FF"), "done");
@@ -198,7 +220,7 @@ fn a_device_cannot_answer_another_question() {
 type Mishap = (u64, Option<(usize, u8)>);
 
 fn mishap() -> impl Strategy<Value = Mishap> {
-    (prop_oneof![0..9_u64, 480..545_u64], proptest::option::of((0..64_usize, 0..10_u8)))
+    (prop_oneof![0..9_u64, 480..980_u64], proptest::option::of((0..64_usize, 0..10_u8)))
 }
 
 fn damaged(bytes: &[u8], (_, damage): Mishap) -> Vec<u8> {
@@ -233,7 +255,7 @@ proptest! {
                         line.extend((now + back.0..).zip(reply.iter().flat_map(|r| damaged(r, back))));
                     }
                     Ok(Step::Wait(deadline)) => {
-                        now = line.front().map_or(u64::MAX, |next| next.0).min(deadline.as_micros() / 1000);
+                        now = line.front().map_or(u64::MAX, |next| next.0).min(deadline.as_micros().div_ceil(1000));
                     }
                     Ok(Step::Done) => break host.reply().unwrap().value(TOTALIZER),
                     Err(error) => break Err(error),

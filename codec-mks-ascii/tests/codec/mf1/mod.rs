@@ -73,7 +73,10 @@ fn poll<K: Kind>(end: &mut impl Exchange<Error = Error<K>>, millis: u64, input: 
 }
 
 #[track_caller]
-fn assert_polls<K: Kind>(end: &mut impl Exchange<Error = Error<K>>, script: &[(u64, &str, &str)]) {
+pub fn assert_polls<K: Kind>(
+    end: &mut impl Exchange<Error = Error<K>>,
+    script: &[(u64, &str, &str)],
+) {
     for &(millis, input, expected) in script {
         assert_eq!(poll(end, millis, input), expected, "at {millis} ms, given {input:?}");
     }

@@ -24,7 +24,10 @@ fn a_value_is_found_behind_an_echo_and_a_blank_line() {
     assert_eq!(host.reply().unwrap().value(meter::GCF).unwrap().to_string(), "1.39");
 
     host.start(1, &Request::read(net_ifc::HOST_NAME)).unwrap();
-    assert_polls(&mut host, &[(3, "\n", "send $ NetIfc 1 HostName\r"), (4, "\r", "done")]);
+    assert_polls(
+        &mut host,
+        &[(3, "\n", "wait 3"), (3, "", "send $ NetIfc 1 HostName\r"), (4, "\r", "done")],
+    );
     assert_eq!(host.reply().unwrap().value(net_ifc::HOST_NAME), Ok(&b""[..]));
 }
 
@@ -34,10 +37,10 @@ fn the_end_of_a_late_reply_is_not_taken_for_a_value() {
     assert_polls(&mut host, &[(0, "", "send $ Meter 1 GCF\r"), (2000, "1.", "cut-off")]);
     host.start(1, &Request::read(meter::GCF)).unwrap();
     let script = [
-        (2199, "", "wait 2200"),
-        (2200, "", "send $ Meter 1 GCF\r"),
-        (2201, "39\r", "wait 4200"),
-        (2202, "2\r", "done"),
+        (3999, "", "wait 4000"),
+        (4001, "", "send $ Meter 1 GCF\r"),
+        (4002, "39\r", "wait 6001"),
+        (4003, "2\r", "done"),
     ];
     assert_polls(&mut host, &script);
     assert_eq!(host.reply().unwrap().value(meter::GCF), Ok(2.into()));
@@ -53,7 +56,12 @@ fn a_function_runs_only_once_its_object_has_answered() {
     let mut host = selecting();
     assert_polls(
         &mut host,
-        &[(1, "27\r", "send * SetDefault\r"), (2, "", "wait 2001"), (3, "\r", "done")],
+        &[
+            (1, "27\r", "wait 1"),
+            (1, "", "send * SetDefault\r"),
+            (2, "", "wait 2001"),
+            (3, "\r", "done"),
+        ],
     );
     assert_eq!(host.reply().unwrap().parameter, meter::DO_SET_DEFAULT.parameter());
 
@@ -68,6 +76,17 @@ fn a_function_runs_only_once_its_object_has_answered() {
     );
     assert!(host.start(2, &Request::run(meter::DO_WINK)).is_err());
     assert_polls(&mut host, &[(3, "", "no-request")]);
+}
+
+#[test]
+fn a_faulty_line_is_named_and_no_part_of_it_is_a_value() {
+    let overlong = format!("{}2\r", "1".repeat(512));
+    for (line, cause) in
+        [("1\x002\r", "character"), (" ! \r", "missing-value"), (&overlong, "too-long")]
+    {
+        let script = [(0, "", "send $ Meter 1 GCF\r"), (1, line, "wait 2000"), (2000, "", cause)];
+        assert_polls(&mut asking(Request::read(meter::GCF)), &script);
+    }
 }
 
 #[test]
@@ -101,6 +120,9 @@ fn a_device_never_applies_a_line_to_the_wrong_object() {
         ("$ Meter 1\r", Ok(Request::Select(meter::OBJECT))),
         ("# note\r? GCF\r", Ok(Request::read(meter::GCF))),
         ("! GCF 11\r", Err(ErrorKind::Range)),
+        ("$ Meter 1 \0\r", Err(ErrorKind::Character)),
+        ("? GCF\r", Err(ErrorKind::NoObject)),
+        (" $ Meter 001\r", Ok(Request::Select(meter::OBJECT))),
         ("$ Controller\r", Err(ErrorKind::Instance)),
         ("* SetDefault\r", Err(ErrorKind::NoObject)),
     ] {

@@ -65,10 +65,10 @@ fn a_late_reply_is_not_taken_for_the_next() {
     assert_polls(&mut host, &[(500, "@-NT26.5000\r", "wrong-command")]);
     host.start(address(), &Request::GetFlow).unwrap();
     let script = [
-        (549, "@-NF11.0000\r@-NF22.", "wait 550"),
-        (550, "", "send @01F\r"),
-        (551, "0000\r", "wait 1050"),
-        (1050, "", "timeout"),
+        (1000, "@-NF11.0000\r@-NF22.", "wait 1050"),
+        (1050, "", "send @01F\r"),
+        (1051, "0000\r", "wait 1550"),
+        (1550, "", "timeout"),
     ];
     assert_polls(&mut host, &script);
 
@@ -77,7 +77,7 @@ fn a_late_reply_is_not_taken_for_the_next() {
     host.start(address(), &Request::Wink).unwrap();
     assert_polls(
         &mut host,
-        &[(1, "@-NF11.0000\r@-N", "wait 500"), (500, "", "send @01W\r"), (1000, "", "timeout")],
+        &[(1, "@-NF11.0000\r@-N", "wait 1000"), (1001, "", "send @01W\r"), (1501, "", "timeout")],
     );
 }
 
@@ -134,7 +134,11 @@ proptest! {
         for (sccm, (fault, at)) in (1..).zip(faults) {
             host.start(address(), &Request::write(SETPOINT, sccm.into()).unwrap()).unwrap();
             let (first, rest) = late.split_at(at.min(late.len()));
-            let mut request = poll(&mut host, now, first).strip_prefix("send ").unwrap().to_owned();
+            if !first.is_empty() {
+                prop_assert!(poll(&mut host, now, first).starts_with("wait"));
+                now += 50;
+            }
+            let mut request = poll(&mut host, now, "").strip_prefix("send ").unwrap().to_owned();
             if fault == 1 {
                 request.remove(at);
             }
@@ -156,7 +160,7 @@ proptest! {
             let done = poll(&mut host, now + 500, &(heard + &answer)) == "done";
             let flow = host.reply().and_then(|reply| reply.value(FLOW)).ok();
             prop_assert_eq!(flow, (fault == 0).then_some(sccm.into()), "done: {}", done);
-            now += 550;
+            now += 1001;
         }
     }
 }

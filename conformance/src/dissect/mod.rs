@@ -3,7 +3,7 @@
 mod decoder;
 mod stream;
 mod transcript;
-pub mod turns;
+mod turns;
 mod words;
 
 use std::str::FromStr;
@@ -13,6 +13,7 @@ use codec_core::{Direction, Kind};
 pub use decoder::Decoder;
 pub use stream::{Meaning, Stream};
 pub use transcript::Transcript;
+pub use turns::Turns;
 #[cfg(feature = "cli")]
 pub use words::Words;
 pub use words::{choice, integer, is_named};

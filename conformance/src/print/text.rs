@@ -35,19 +35,19 @@ pub struct TextPrinter {
     medium: Medium,
     /// Times are shown from the first one on.
     start: Option<f64>,
-    line: Line,
+    line: Buffer,
 }
 
 /// UTF-8 with nothing in it that a terminal acts on, but for its own colours.
 #[derive(Debug)]
-struct Line {
+struct Buffer {
     bytes: Vec<u8>,
     has_colour: bool,
 }
 
 impl TextPrinter {
     pub fn new(medium: Medium, has_colour: bool) -> Self {
-        Self { medium, start: None, line: Line { bytes: Vec::new(), has_colour } }
+        Self { medium, start: None, line: Buffer { bytes: Vec::new(), has_colour } }
     }
 
     /// The record's text, with its line end.
@@ -189,7 +189,7 @@ impl TextPrinter {
         }
         let (first, end) = (offset.saturating_sub(CONTEXT), bytes.len().min(offset + CONTEXT));
         let width = |bytes: &[u8]| {
-            let mut trial = Line { bytes: Vec::new(), has_colour: false };
+            let mut trial = Buffer { bytes: Vec::new(), has_colour: false };
             trial.spell(medium, bytes);
             trial.bytes.len()
         };
@@ -205,7 +205,7 @@ impl TextPrinter {
     }
 }
 
-impl Line {
+impl Buffer {
     /// For our own words only.
     #[inline]
     fn push(&mut self, text: &str) {

@@ -29,14 +29,14 @@ pub enum Fault {
 
 /// What is on its way to the host.
 #[derive(Debug)]
-pub(super) struct Line {
+pub(super) struct FaultyLine {
     faults: Vec<(Fault, f64)>,
     spoil_checksum: fn(&mut [u8]),
     random: fastrand::Rng,
     waiting: VecDeque<(Instant, Vec<u8>)>,
 }
 
-impl Line {
+impl FaultyLine {
     pub fn new(faults: &[(Fault, f64)], seed: u64, spoil_checksum: fn(&mut [u8])) -> Self {
         Self {
             faults: faults.to_vec(),

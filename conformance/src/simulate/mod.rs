@@ -3,6 +3,7 @@
 mod faults;
 pub(crate) mod flow;
 pub(crate) mod models;
+mod responder;
 mod slcan;
 
 use std::{fmt, io};
@@ -10,8 +11,9 @@ use std::{fmt, io};
 use anyhow::ensure;
 use codec_core::{Duration, Instant};
 pub use faults::Fault;
-use faults::Line;
+use faults::FaultyLine;
 use models::{Build, Instrument, Model, Setup};
+pub(crate) use responder::Responder;
 use slcan::Adapter;
 
 use crate::link::Link;
@@ -39,7 +41,7 @@ pub struct Simulator {
     pub(crate) protocol: &'static str,
     pub(crate) model: &'static Model,
     instrument: Box<dyn Instrument>,
-    line: Line,
+    line: FaultyLine,
     now: Instant,
     wake: Instant,
 }
@@ -73,8 +75,11 @@ impl Simulator {
             }
             Build::Can(build) => Adapter::boxed(build(setup)?, settings.bitrate)?,
         };
-        let line =
-            Line::new(&settings.faults, settings.seed, model.spoil_checksum.unwrap_or(|_| ()));
+        let line = FaultyLine::new(
+            &settings.faults,
+            settings.seed,
+            model.spoil_checksum.unwrap_or(|_| ()),
+        );
         Ok(Self { protocol, model, instrument, line, now: Instant::ZERO, wake: Instant::ZERO })
     }
 

@@ -32,7 +32,7 @@ pub struct Setup {
     pub full_scale: f64,
 }
 
-/// A simulated instrument: a codec's `Device`, and the state behind it.
+/// What is at the far end of the line: a [`Responder`](super::Responder), or a CAN adapter.
 pub trait Instrument: Send {
     /// Takes all of `input`, which may be empty, and appends what the instrument sends now, one
     /// transmission an item. Returns when it must next be called without input: later than `now`.

@@ -12,12 +12,11 @@ use codec_mks_ascii::g_series::{
 
 use super::{envelope, limits::objection};
 use crate::{
-    dissect::{Meaning, turns::Turns},
+    dissect::{Meaning, Turns},
     record::{Datum, Record},
 };
 
-#[derive(Default)]
-pub struct Line {
+pub struct Conversation {
     turns: Turns<Asked>,
     /// The active gas's unit, where a device has told it.
     units: HashMap<Address, FlowUnit>,
@@ -31,11 +30,11 @@ struct Asked {
     checksum: Checksum,
 }
 
-impl Meaning for Line {
+impl Meaning for Conversation {
     type Framing = Framing;
 
     fn describe(&mut self, (frame, used): (Frame<'_>, Tolerances), record: &mut Record) {
-        if self.turns.skip_echo(record) {
+        if self.turns.skip_echo(record, matches!(frame, Frame::Request(_))) {
             return;
         }
         record.from = Some(frame.direction());
@@ -60,13 +59,17 @@ impl Meaning for Line {
 
     fn interrupt(&mut self, record: &mut Record) {
         // Unless it was a reply, it may have chosen another gas.
-        if self.turns.interrupt(record) && !record.data().starts_with(b"@@@000") {
+        if self.turns.interrupt(record, b';') && !record.data().starts_with(b"@@@000") {
             self.units.clear();
         }
     }
 }
 
-impl Line {
+impl Conversation {
+    pub fn new() -> Self {
+        Self { turns: Turns::with_repeatable_start(b'@'), units: HashMap::new() }
+    }
+
     fn request(&mut self, frame: &frame::Request<'_>, record: &mut Record) {
         let frame::Request { address, action, data, checksum, .. } = *frame;
         envelope::describe_request(record, address, frame.function, action, data);

@@ -28,7 +28,7 @@ pub static G_SERIES: Protocol = Protocol {
     error_codes: || envelope::error_codes(&[ErrorKind::Start]),
     dissector: |_| {
         let allowed = Tolerances::LOST_START | Tolerances::NAK_SUM_PLUS_NINE;
-        Stream::boxed(Deframer::new(Framing::new(allowed)), dissector::Line::default())
+        Stream::boxed(Deframer::new(Framing::new(allowed)), dissector::Conversation::new())
     },
     encode: encoder::record,
     models: &[&simulator::MODEL],

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
-use codec_core::{Decimal, Duration, Exchange, Instant, Step, gas::Gas};
+use codec_core::{Decimal, Duration, Instant, gas::Gas};
 use codec_mks_ascii::g_series::{
     Address, Device, NakCode, Reply, Request,
     commands::{self, ADDRESS, CONTROL_MODE, FREEZE_MODE, GAS, OPERATING_MODE, VALVE_OVERRIDE},
@@ -17,6 +17,7 @@ use codec_mks_ascii::g_series::{
 use crate::{
     link::Serial,
     simulate::{
+        Responder,
         flow::{Flow, Valve},
         models::{Build, Instrument, Model, Setup},
     },
@@ -108,22 +109,20 @@ fn build(Setup { address, full_scale }: Setup) -> Result<Box<dyn Instrument>> {
     }))
 }
 
-impl Instrument for Controller {
-    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
-        loop {
-            match self.device.poll(now, &mut input) {
-                Ok(Step::Send(bytes)) => sent.push(bytes.to_vec()),
-                Ok(Step::Done) => {
-                    let reply = self.answer(now).unwrap_or_else(Reply::refused);
-                    self.device.respond(&reply).expect("the reply fits its request");
-                }
-                Ok(Step::Wait(_)) | Err(_) => return Instant::NEVER,
-            }
-        }
+impl Responder for Controller {
+    type Device = Device;
+
+    fn device(&mut self) -> &mut Device {
+        &mut self.device
     }
 
-    fn hang_up(&mut self) {
+    fn listen_afresh(&mut self) {
         self.device = Device::new(self.device.address());
+    }
+
+    fn respond(&mut self, now: Instant) {
+        let reply = self.answer(now).unwrap_or_else(Reply::refused);
+        self.device.respond(&reply).expect("the reply fits its request");
     }
 }
 

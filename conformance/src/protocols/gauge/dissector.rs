@@ -6,22 +6,21 @@ use codec_mks_ascii::gauge::{
 };
 
 use crate::{
-    dissect::{Meaning, turns::Turns},
+    dissect::{Meaning, Turns},
     protocols::g_series::envelope,
     record::{Datum, Record},
 };
 
-#[derive(Default)]
-pub struct Line {
+pub struct Conversation {
     /// Who was asked, and for what.
     turns: Turns<(Address, String)>,
 }
 
-impl Meaning for Line {
+impl Meaning for Conversation {
     type Framing = Framing;
 
     fn describe(&mut self, (frame, used): (Frame<'_>, Tolerances), record: &mut Record) {
-        if self.turns.skip_echo(record) {
+        if self.turns.skip_echo(record, matches!(frame, Frame::Request(_))) {
             return;
         }
         record.from = Some(frame.direction());
@@ -35,11 +34,15 @@ impl Meaning for Line {
     }
 
     fn interrupt(&mut self, record: &mut Record) {
-        self.turns.interrupt(record);
+        self.turns.interrupt(record, b';');
     }
 }
 
-impl Line {
+impl Conversation {
+    pub fn new() -> Self {
+        Self { turns: Turns::with_repeatable_start(b'@') }
+    }
+
     fn request(&mut self, request: &Request<'_>, record: &mut Record) {
         let Request { address, function, action, data } = *request;
         envelope::describe_request(record, address, function, action, data);

@@ -29,7 +29,7 @@ pub static GAUGE: Protocol = Protocol {
     dissector: |_| {
         Stream::boxed(
             Deframer::new(Framing::new(Tolerances::LOST_START)),
-            dissector::Line::default(),
+            dissector::Conversation::new(),
         )
     },
     encode: encoder::record,

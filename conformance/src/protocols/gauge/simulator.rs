@@ -1,12 +1,15 @@
 //! A minimal MKS gauge: identity, a user tag, and a pressure that stays at half of full scale.
 
 use anyhow::{Context, Result, ensure};
-use codec_core::{Exchange, Instant, Step};
+use codec_core::Instant;
 use codec_mks_ascii::gauge::{Address, Device, Reply, Value, frame::Action};
 
 use crate::{
     link::Serial,
-    simulate::models::{Build, Instrument, Model, Setup},
+    simulate::{
+        Responder,
+        models::{Build, Instrument, Model, Setup},
+    },
 };
 
 pub static MODEL: Model = Model {
@@ -41,22 +44,20 @@ fn build(Setup { address, full_scale }: Setup) -> Result<Box<dyn Instrument>> {
     }))
 }
 
-impl Instrument for Gauge {
-    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
-        loop {
-            match self.device.poll(now, &mut input) {
-                Ok(Step::Send(bytes)) => sent.push(bytes.to_vec()),
-                Ok(Step::Done) => {
-                    let reply = self.answer().unwrap_or(REFUSAL);
-                    self.device.respond(&reply).expect("a request is in hand");
-                }
-                Ok(Step::Wait(_)) | Err(_) => return Instant::NEVER,
-            }
-        }
+impl Responder for Gauge {
+    type Device = Device;
+
+    fn device(&mut self) -> &mut Device {
+        &mut self.device
     }
 
-    fn hang_up(&mut self) {
+    fn listen_afresh(&mut self) {
         self.device = Device::new(self.device.address());
+    }
+
+    fn respond(&mut self, _: Instant) {
+        let reply = self.answer().unwrap_or(REFUSAL);
+        self.device.respond(&reply).expect("a request is in hand");
     }
 }
 

@@ -30,7 +30,10 @@ pub static TELEGRAM: Protocol = Protocol {
         wire_codes::<telegram::ErrorKind>().into_iter().filter(|&code| code != "start").collect()
     },
     dissector: |_| {
-        Stream::boxed(telegram::frame::Deframer::default(), dissector::telegram::Line::default())
+        Stream::boxed(
+            telegram::frame::Deframer::default(),
+            dissector::telegram::Conversation::default(),
+        )
     },
     encode: encoder::telegram,
     models: &[&simulator::telegram::MODEL],

@@ -1,7 +1,7 @@
 //! An MF1 on Modbus RTU, ASCII or TCP.
 
 use anyhow::{Result, ensure};
-use codec_core::{Exchange, Instant, Step};
+use codec_core::Instant;
 use codec_mf1::Reading;
 use codec_modbus::{
     Ascii, Config, Device, Error, ExceptionCode, Rtu, Tcp, Unit, exchange::Transport, mf1::Server,
@@ -10,7 +10,10 @@ use codec_modbus::{
 use crate::{
     link::{Parity, Serial},
     protocols::mf1::simulator::Mf1,
-    simulate::models::{Build, Instrument, Model, Setup},
+    simulate::{
+        Responder,
+        models::{Build, Instrument, Model, Setup},
+    },
 };
 
 pub static RTU: Model = Model {
@@ -73,19 +76,19 @@ impl<T: Transport> Simulated<T> {
     }
 }
 
-impl<T: Transport> Instrument for Simulated<T> {
-    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
-        self.mf1.advance(now);
-        loop {
-            match self.device.poll(now, &mut input).expect("a device refuses bad requests itself") {
-                Step::Send(bytes) => sent.push(bytes.into()),
-                Step::Wait(until) => return until,
-                Step::Done => self.answer().expect("the server's reply answers the request"),
-            }
-        }
+impl<T: Transport> Responder for Simulated<T> {
+    type Device = Device<T>;
+
+    fn device(&mut self) -> &mut Device<T> {
+        &mut self.device
     }
 
-    fn hang_up(&mut self) {
+    fn listen_afresh(&mut self) {
         self.device = self.fresh.clone();
+    }
+
+    fn respond(&mut self, now: Instant) {
+        self.mf1.advance(now);
+        self.answer().expect("the server's reply answers the request");
     }
 }

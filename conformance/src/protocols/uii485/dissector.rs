@@ -11,15 +11,13 @@ use codec_uii485::{
 
 use super::{CONTROLS, SERVICES, name_of, values};
 use crate::{
-    dissect::Meaning,
+    dissect::{Meaning, Turns},
     record::{Datum, Kind, Record},
 };
 
 #[derive(Default)]
-pub struct Line {
-    turn: Option<Turn>,
-    /// The request that a capture shows as just sent, which an adapter may return.
-    sent: Option<Vec<u8>>,
+pub struct Conversation {
+    turns: Turns<Turn>,
     /// What each calibration of each device was last heard to measure in.
     flow_units: HashMap<(Address, u8), String>,
 }
@@ -39,13 +37,14 @@ enum Stage {
     Replied,
 }
 
-impl Meaning for Line {
+impl Meaning for Conversation {
     type Framing = Framing;
 
     fn describe(&mut self, frame: Frame<'_>, record: &mut Record) {
-        if self.sent.take() == record.bytes && record.from == Some(Device) {
-            record.kind = Kind::Skipped;
-            return record.note("echo");
+        // Both sides send the same control characters, so only a request can be known again.
+        let is_request = matches!(frame, Frame::Packet(packet) if packet.address != Address::HOST);
+        if self.turns.skip_echo(record, is_request && record.from == Some(Host)) {
+            return;
         }
         let packet = match frame {
             Frame::Control(control) => return self.control(control, record),
@@ -69,20 +68,19 @@ impl Meaning for Line {
         let is_noise = record.kind == Kind::Skipped && record.data().len() == 1;
         // Where a write's verdict is due, noise may be a damaged NAK, and the next ACK the host's.
         let may_be_verdict = !matches!(record.data(), [0x00 | 0xFF])
-            && self.turn.is_some_and(|turn| {
+            && self.turns.asked.is_some_and(|turn| {
                 (turn.service, turn.stage) == (Service::Write, Stage::Acknowledged)
             });
         if !is_noise || may_be_verdict {
-            (self.turn, self.sent) = (None, None);
+            self.turns.forget();
         }
     }
 }
 
-impl Line {
+impl Conversation {
     fn request(&mut self, packet: &Packet<'_>, record: &mut Record) {
         let Packet { address, service, path, .. } = *packet;
-        self.turn = Some(Turn { address, service, path, stage: Stage::Asked });
-        self.sent = record.bytes.clone().filter(|_| record.from == Some(Host));
+        self.turns.asked = Some(Turn { address, service, path, stage: Stage::Asked });
         record.node = Some(address.get().into());
         let subject = match service {
             Service::Write => values::show(packet, record),
@@ -105,12 +103,12 @@ impl Line {
         if packet.service == Service::Write {
             record.warn("a write is answered by ACK or NAK, not by a packet");
         }
-        let Some(turn) = self.turn.take() else { return };
+        let Some(turn) = self.turns.asked.take() else { return };
         if (turn.service, turn.path) != (packet.service, packet.path) {
             let asked = name_of(SERVICES, turn.service);
             return record.warn(format!("the request was to {asked} {}", values::label(turn.path)));
         }
-        self.turn = Some(Turn { stage: Stage::Replied, ..turn });
+        self.turns.asked = Some(Turn { stage: Stage::Replied, ..turn });
         record.node = Some(turn.address.get().into());
 
         let (instance, reply) = (packet.path.instance, Reply::raw(packet.path, packet.data));
@@ -129,7 +127,7 @@ impl Line {
         use {Control::*, Service::*, Stage::*};
         let name = name_of(CONTROLS, control);
         record.frame.set("control", name);
-        let meaning = self.turn.and_then(|turn| {
+        let meaning = self.turns.asked.and_then(|turn| {
             let (from, meaning, stage) = match (control, turn.stage, turn.service) {
                 (Ack, Asked, _) => (Device, "request received", Some(Acknowledged)),
                 (Ack, Acknowledged, Write) => (Device, "write done", None),
@@ -154,7 +152,7 @@ impl Line {
         if (control, turn.stage) == (Nak, Asked) {
             record.tolerate("lone-nak");
         }
-        self.turn = stage.map(|stage| Turn { stage, ..turn });
+        self.turns.asked = stage.map(|stage| Turn { stage, ..turn });
         (record.from, record.node) = (Some(from), Some(turn.address.get().into()));
         record.summary = format!("{name}, {meaning}").into();
     }

@@ -28,7 +28,7 @@ pub static PROTOCOL: Protocol = Protocol {
     medium: Medium::Binary,
     devices: &[],
     error_codes: wire_codes::<ErrorKind>,
-    dissector: |_| Stream::boxed(Deframer::default(), dissector::Line::default()),
+    dissector: |_| Stream::boxed(Deframer::default(), dissector::Conversation::default()),
     encode: encoder::record,
     models: &[&simulator::MODEL],
     #[cfg(feature = "capture")]

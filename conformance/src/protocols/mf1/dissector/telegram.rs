@@ -8,40 +8,21 @@ use codec_mks_ascii::telegram::{
 };
 
 use crate::{
-    dissect::Meaning,
+    dissect::{Meaning, Turns},
     protocols::mf1::image::warn_reserved,
     record::{Datum, Kind, Record},
 };
 
 #[derive(Default)]
-pub struct Line {
-    /// The request whose reply is due.
-    asked: Option<frame::Request>,
-    /// The last telegram, unless the capture marks it as received.
-    sent: Vec<u8>,
+pub struct Conversation {
+    turns: Turns<frame::Request>,
 }
 
-impl Line {
-    /// Skips the last telegram if it comes again, marked as received.
-    fn skip_echo(&mut self, record: &mut Record) -> bool {
-        let (sent, received) =
-            (std::mem::take(&mut self.sent), record.from == Some(Direction::Device));
-        let is_echo = received && !sent.is_empty() && sent == record.data();
-        if is_echo {
-            (record.kind, record.error) = (Kind::Skipped, None);
-            record.note("echo");
-        } else if !received {
-            self.sent = record.data().into();
-        }
-        is_echo
-    }
-}
-
-impl Meaning for Line {
+impl Meaning for Conversation {
     type Framing = frame::Framing;
 
     fn describe(&mut self, frame: Frame, record: &mut Record) {
-        if self.skip_echo(record) {
+        if self.turns.skip_echo(record, true) {
             return;
         }
         if record.from.is_some_and(|marked| marked != frame.direction()) {
@@ -51,14 +32,14 @@ impl Meaning for Line {
         match frame {
             Frame::Request(request) => {
                 describe_request(&request, record);
-                self.asked = Some(request);
+                self.turns.asked = Some(request);
             }
-            Frame::Reply(reply) => describe_reply(&reply, self.asked.take(), record),
+            Frame::Reply(reply) => describe_reply(&reply, self.turns.asked.take(), record),
         }
     }
 
     fn interrupt(&mut self, record: &mut Record) {
-        if record.kind == Kind::Invalid && self.skip_echo(record) {
+        if record.kind == Kind::Invalid && self.turns.skip_echo(record, true) {
             return;
         }
         if let Some((request, text, setpoint)) = six_digit_setpoint(record.data()) {
@@ -68,12 +49,10 @@ impl Meaning for Line {
             record.summary = "set".into();
             record.value("setpoint", setpoint, "");
             record.tolerate("six-digit-setpoint");
-            self.asked = Some(request);
+            self.turns.asked = Some(request);
             return;
         }
-        if record.kind != Kind::Skipped || record.data().contains(&b'\r') {
-            self.asked = None;
-        }
+        self.turns.interrupt(record, b'\r');
     }
 }
 

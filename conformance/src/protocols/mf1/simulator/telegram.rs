@@ -1,6 +1,6 @@
 //! An MF1 with the RS-485 or USB process interface.
 
-use codec_core::{Exchange, Instant, Step};
+use codec_core::Instant;
 use codec_mf1::Fixed;
 use codec_mks_ascii::telegram::{
     Address, Device, Reply, Request,
@@ -11,7 +11,10 @@ use codec_mks_ascii::telegram::{
 use super::Mf1;
 use crate::{
     link::Serial,
-    simulate::models::{Build, Instrument, Model},
+    simulate::{
+        Responder,
+        models::{Build, Model},
+    },
 };
 
 /// The greatest setpoint, as a fraction of full scale. The manual gives none.
@@ -37,25 +40,19 @@ struct Telegrams {
     communication: CommunicationStatus,
 }
 
-impl Instrument for Telegrams {
-    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
-        self.mf1.advance(now);
-        loop {
-            match self.device.poll(now, &mut input) {
-                Ok(Step::Send(bytes)) => sent.push(bytes.into()),
-                Ok(Step::Done) => self.respond(),
-                Ok(Step::Wait(_)) | Err(_) => return Instant::NEVER,
-            }
-        }
+impl Responder for Telegrams {
+    type Device = Device;
+
+    fn device(&mut self) -> &mut Device {
+        &mut self.device
     }
 
-    fn hang_up(&mut self) {
+    fn listen_afresh(&mut self) {
         self.device = Device::new(self.device.address());
     }
-}
 
-impl Telegrams {
-    fn respond(&mut self) {
+    fn respond(&mut self, now: Instant) {
+        self.mf1.advance(now);
         let answer =
             self.device.request().map_err(Causes::from).and_then(|request| self.obey(request));
         let answer = answer.or_else(|causes| {
@@ -71,7 +68,9 @@ impl Telegrams {
             answer.and_then(|answer| self.device.respond(&Reply { error, valve, answer }));
         responded.expect("the answer is that of the request in hand");
     }
+}
 
+impl Telegrams {
     fn obey(&mut self, request: Request) -> Result<Answer, Causes> {
         let (mut command, reading) = (self.mf1.command(), self.mf1.reading());
         match request {

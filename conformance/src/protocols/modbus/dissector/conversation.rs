@@ -1,4 +1,7 @@
 //! Tells requests from replies, and pairs them.
+//!
+//! The engine's `Turns` will not do here: on TCP many requests wait at once, and the reply to a
+//! write can be the very bytes of its request.
 
 use std::collections::VecDeque;
 

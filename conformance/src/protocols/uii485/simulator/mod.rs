@@ -4,7 +4,7 @@ mod memory;
 mod state;
 
 use anyhow::{Result, anyhow};
-use codec_core::{Duration, Exchange, Instant, Step};
+use codec_core::{Duration, Instant};
 use codec_uii485::{
     Address, Config, Device, Reply,
     frame::{Path, Service},
@@ -13,7 +13,10 @@ use state::State;
 
 use crate::{
     link::Serial,
-    simulate::models::{Build, Instrument, Model, Setup},
+    simulate::{
+        Responder,
+        models::{Build, Instrument, Model, Setup},
+    },
 };
 
 pub static MODEL: Model = Model {
@@ -91,21 +94,21 @@ impl Dcmfc {
     }
 }
 
-impl Instrument for Dcmfc {
-    fn poll(&mut self, now: Instant, mut input: &[u8], sent: &mut Vec<Vec<u8>>) -> Instant {
-        loop {
-            match self.device.poll(now, &mut input) {
-                Ok(Step::Send(bytes)) => sent.push(bytes.to_vec()),
-                Ok(Step::Wait(deadline)) => match self.answer(now) {
-                    Some(due) if due <= now => {}
-                    due => return deadline.min(due.unwrap_or(Instant::NEVER)),
-                },
-                Ok(Step::Done) | Err(_) => {}
-            }
-        }
+impl Responder for Dcmfc {
+    type Device = Device;
+
+    fn device(&mut self) -> &mut Device {
+        &mut self.device
     }
 
-    fn hang_up(&mut self) {
+    fn listen_afresh(&mut self) {
         (self.device, self.stream) = (listener(self.state.address()), None);
+    }
+
+    // A sample may not be due yet, so every answer is left to `resume`.
+    fn respond(&mut self, _: Instant) {}
+
+    fn resume(&mut self, now: Instant) -> Instant {
+        self.answer(now).unwrap_or(Instant::NEVER)
     }
 }

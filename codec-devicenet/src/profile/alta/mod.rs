@@ -7,13 +7,11 @@ mod values;
 
 pub use values::*;
 
+pub use super::common::network::*;
 pub use super::structures::{Amount, CalibrationPoint, GasEntry, GasList};
 use super::{
     Analog, Entry, Limits, Profile, Settings,
-    common::{
-        self, Class, DataRate, Exceptions, IdentityState, Mode, Revision, TripStatus,
-        class_attributes,
-    },
+    common::{self, Class, Exceptions, Mode, Revision, TripStatus, class_attributes},
     entry::{assemblies, attribute, catalogue, service},
 };
 use crate::cip::{Context, DataType, Date, Number, ShortString, Unit};
@@ -22,7 +20,7 @@ use crate::cip::{Context, DataType, Date, Number, ShortString, Unit};
 pub static PROFILE: Profile = Profile {
     name: "alta",
     identities: &[[36, 26, 4]],
-    tables: &[ROWS, STANDARD, common::ROWS, common::ALLOCATING, ASSEMBLIES, CLASSES],
+    tables: &[ROWS, NETWORK, common::ROWS, common::ALLOCATING, ASSEMBLIES, CLASSES],
     poll: (Some(SETPOINT_INT), Some(STATUS_FLOW_INT)),
 };
 
@@ -80,18 +78,6 @@ class_attributes! { CLASSES {
     CONTROLLER "controller" [1 2 6 7];
     GAS_CALIBRATION "gas" [1 2 6 7];
     CONTROLLER_CALIBRATION "tuning" [1];
-}}
-
-// Standard attributes that the DMA lacks.
-catalogue! { pub STANDARD {
-    IDENTITY_STATE: IdentityState, Read = attribute(Class::IDENTITY, 8), "identity-state", "operating, or how badly it has failed";
-    CONNECTIONS: u16, Read = attribute(Class::ROUTER, 2), "connections", "how many connections it can have";
-    BUS_OFF_INTERRUPT: bool, Write = attribute(Class::DEVICENET, 3), "bus-off-interrupt", "whether it tries to come back after a bus-off";
-    BUS_OFF_COUNT: u8, Write = attribute(Class::DEVICENET, 4), "bus-off-count", "how often it has gone bus-off; any write clears it";
-    MAC_SWITCH_CHANGED: bool, Read = attribute(Class::DEVICENET, 6), "mac-switch-changed", "whether the address switches have moved since power-up";
-    RATE_SWITCH_CHANGED: bool, Read = attribute(Class::DEVICENET, 7), "rate-switch-changed", "whether the speed switch has moved since power-up";
-    MAC_SWITCH: u8, Read = attribute(Class::DEVICENET, 8), "mac-switch", "where the address switches stand; above 63 is PGM";
-    RATE_SWITCH: DataRate, Read = attribute(Class::DEVICENET, 9), "rate-switch", "where the speed switch stands";
 }}
 
 catalogue! { pub ROWS {

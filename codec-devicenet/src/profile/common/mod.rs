@@ -2,13 +2,15 @@
 //!
 //! A connection's items are those of the explicit connection. For the poll's, add `.of(2)`.
 
+pub(super) mod inhibit;
+pub(super) mod network;
 mod values;
 
 pub use values::*;
 
 pub use super::structures::{ExceptionBytes, Exceptions, Ownership, Revision};
 use super::{
-    Analog, Item, Profile, alta, dma,
+    Analog, Item, Profile,
     entry::{attribute, catalogue, service},
 };
 use crate::{
@@ -21,7 +23,7 @@ use crate::{
 pub static PROFILE: Profile = Profile {
     name: "common",
     identities: &[],
-    tables: &[OTHER_MAKES, ROWS, ALLOCATING, alta::STANDARD, dma::STANDARD],
+    tables: &[OTHER_MAKES, ROWS, ALLOCATING, network::NETWORK, inhibit::INHIBIT],
     poll: (None, None),
 };
 

@@ -6,10 +6,11 @@ mod values;
 
 pub use values::*;
 
+pub use super::common::inhibit::*;
 pub use super::structures::Restore;
 use super::{
     Analog, Limits, Profile, Settings,
-    common::{self, Class, Exceptions, Mode, class_attributes, connection},
+    common::{self, Class, Exceptions, Mode, class_attributes},
     entry::{assemblies, attribute, catalogue, service},
 };
 use crate::cip::{CalendarDate, Context, DataType, ShortString, Unit};
@@ -19,7 +20,7 @@ pub static PROFILE: Profile = Profile {
     name: "dma",
     // The manual gives both.
     identities: &[[36, 28, 3], [36, 0, 27]],
-    tables: &[ROWS, STANDARD, common::ROWS, common::ALLOCATING, ASSEMBLIES, CLASSES],
+    tables: &[ROWS, INHIBIT, common::ROWS, common::ALLOCATING, ASSEMBLIES, CLASSES],
     poll: (None, Some(STATUS_PRESSURE_INT)),
 };
 
@@ -61,11 +62,6 @@ assemblies! { ASSEMBLIES {
 
 class_attributes! { CLASSES {
     DEVICENET "devicenet" [1];
-}}
-
-// A standard attribute that the ALTA lacks.
-catalogue! { pub STANDARD {
-    INHIBIT_TIME: u16, Read = connection(17).counted_in("ms"), "inhibit-time", "the least time between two productions";
 }}
 
 catalogue! { pub ROWS {

@@ -6,19 +6,17 @@ use codec_devicenet::{
     profile::{Access, Entry, Format, Names, Profile, common},
 };
 
-use super::{PROFILES, limits::allowed, named};
+use super::{MAKES, limits::allowed, make::Make, named};
 use crate::record::Table;
 
 /// A longer list goes into a table of its own, so that it does not widen every line.
 const WIDEST_VALUES: usize = 24;
 
-/// The tables of one device. Without one, those of both, and what is named for other makes.
+/// The tables of one device. Without one, those of all, and what is named for other makes.
 pub fn tables(device: Option<&str>) -> Vec<Table> {
     let mut all = match named(device) {
-        Some((profile, _)) => tables_of(profile),
-        None => {
-            PROFILES.iter().map(|it| it.0).chain([&common::PROFILE]).flat_map(tables_of).collect()
-        }
+        Some(make) => tables_of(make),
+        None => MAKES.iter().copied().chain([&Make::UNKNOWN]).flat_map(tables_of).collect(),
     };
     let line = |status: &Status| [format!("0x{:02X}", status.0), status.to_string()];
     all.push(Table::new(
@@ -29,9 +27,8 @@ pub fn tables(device: Option<&str>) -> Vec<Table> {
     all
 }
 
-fn tables_of(profile: &Profile) -> Vec<Table> {
+fn tables_of(&Make { profile, label: make, .. }: &Make) -> Vec<Table> {
     let is_common = std::ptr::eq(profile, &common::PROFILE);
-    let make = if is_common { "Any make".into() } else { profile.name().to_uppercase() };
     let mut rows: Vec<_> = profile.entries().collect();
     rows.sort_by_key(|row| {
         (row.path().class, row.path().instance, row.path().attribute, row.service())

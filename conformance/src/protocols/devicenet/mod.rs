@@ -7,6 +7,7 @@ mod dissector;
 mod dma;
 mod encoder;
 mod limits;
+mod make;
 mod parse;
 #[cfg(feature = "cli")]
 mod probe;
@@ -16,12 +17,21 @@ mod tests;
 #[cfg(feature = "cli")]
 mod words;
 
-use codec_devicenet::{
-    ErrorKind,
-    profile::{self, Profile, Settings},
-};
+use codec_devicenet::ErrorKind;
+use make::Make;
 
-use crate::{dissect::wire_codes, protocols::entry::*};
+use crate::{dissect::wire_codes, protocols::entry::*, simulate::models::Model};
+
+/// Lists each folder's `MAKE` and `MODEL`. The folder's name is the one after `--device`.
+macro_rules! profiles {
+    ($($folder:ident),*) => {
+        const DEVICES: &[&str] = &[$(stringify!($folder)),*];
+        static MAKES: &[&Make] = &[$(&$folder::MAKE),*];
+        const MODELS: &[&Model] = &[$(&$folder::MODEL),*];
+    };
+}
+
+profiles!(alta, dma);
 
 pub static DEVICENET: Protocol = Protocol {
     name: "devicenet",
@@ -30,7 +40,7 @@ pub static DEVICENET: Protocol = Protocol {
     error_codes: wire_codes::<ErrorKind>,
     dissector: |devices| Box::new(dissector::Bus::new(devices)),
     encode: encoder::record,
-    models: &[&alta::simulator::MODEL, &dma::simulator::MODEL],
+    models: MODELS,
     #[cfg(feature = "capture")]
     clues: Clues::ClassicCan("DeviceNet"),
     #[cfg(feature = "cli")]
@@ -45,14 +55,7 @@ pub static DEVICENET: Protocol = Protocol {
 /// A longer message is reported and dropped, so that memory stays bounded.
 const LONGEST_MESSAGE: usize = 4096;
 
-pub const DEVICES: &[&str] = &["alta", "dma"];
-
-static PROFILES: [(&Profile, Settings); 2] = [
-    (&profile::alta::PROFILE, profile::alta::FACTORY),
-    (&profile::dma::PROFILE, profile::dma::FACTORY),
-];
-
-/// The profile that `--device` names, with its factory settings.
-fn named(device: Option<&str>) -> Option<&'static (&'static Profile, Settings)> {
-    PROFILES.iter().find(|(profile, _)| Some(profile.name()) == device)
+/// The make that `--device` names.
+fn named(device: Option<&str>) -> Option<&'static Make> {
+    MAKES.iter().copied().find(|make| Some(make.profile.name()) == device)
 }

@@ -4,18 +4,15 @@ use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use codec_core::Direction;
 use codec_devicenet::{
     Mac, Path, Request,
-    cip::{Context, DataType, Unit},
     frame::{Explicit, Fragment, Frame, Header, Id, Part, Payload},
     message::{BodyFormat, Connection, Service},
-    profile::{
-        Access, Entry, Format, Profile, Settings,
-        common::{self, Class},
-    },
+    profile::{Access, Entry, Format, Profile, Settings, common::Class},
 };
 
 use super::{
-    LONGEST_MESSAGE, PROFILES,
+    LONGEST_MESSAGE, MAKES,
     limits::{allowed, objection},
+    make::Make,
     named,
     parse::{poll_bytes, value_bytes},
 };
@@ -47,10 +44,9 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
         [ref list @ .., "from", master] => (list, integer(master)?),
         ref list => (list, MASTER),
     };
-    let counts = Settings::new(Context::new(DataType::Int, Unit::COUNTS));
-    let (profile, factory) = named(words.device).copied().unwrap_or((&common::PROFILE, counts));
+    let Make { profile, factory, .. } = named(words.device).unwrap_or(&Make::UNKNOWN);
     if let ["poll", values @ ..] = list {
-        return poll_frames(slave, &poll(profile, &factory, values)?);
+        return poll_frames(slave, &poll(profile, factory, values)?);
     }
     let master = Mac::new(master)?;
     ensure!(master != slave, "the master is {master} too; end with `from MAC` to name another");
@@ -65,9 +61,9 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
     };
     let request = match service.filter(|_| target.contains('/')) {
         Some(service) => by_number(service, target, values)?,
-        None => by_name(profile, &factory, service, target, values)?,
+        None => by_name(profile, factory, service, target, values)?,
     };
-    let candidates = PROFILES.iter().map(|(candidate, _)| *candidate);
+    let candidates = MAKES.iter().map(|make| make.profile);
     let mut rows = candidates
         .filter(|candidate| words.device.is_none_or(|name| name == candidate.name()))
         .filter_map(|candidate| candidate.find(&request));
@@ -124,8 +120,8 @@ fn by_name(
 
 fn row(profile: &Profile, name: &str) -> Result<&'static Entry> {
     let find = |profile: &Profile| profile.entries().find(|row| is_named(name, row.name()));
-    find(profile).ok_or_else(|| match PROFILES.iter().find(|(other, _)| find(other).is_some()) {
-        Some((other, _)) => anyhow!("{name} needs --device {}", other.name()),
+    find(profile).ok_or_else(|| match MAKES.iter().find(|other| find(other.profile).is_some()) {
+        Some(other) => anyhow!("{name} needs --device {}", other.profile.name()),
         None => {
             anyhow!("nothing is called {name:?}; see `gaswire list -p devicenet --device NAME`")
         }

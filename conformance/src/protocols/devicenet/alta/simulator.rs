@@ -36,7 +36,7 @@ pub static MODEL: Model = Model {
     spoil_checksum: None,
     build: Build::Can(build),
     #[cfg(feature = "cli")]
-    probe: crate::protocols::devicenet::probe::ALTA,
+    probe: super::probe::PLAN,
 };
 
 #[rustfmt::skip]

@@ -1,4 +1,4 @@
-//! The ALTA and the DMA, through an SLCAN adapter.
+//! The cases for any profile, through an SLCAN adapter.
 //!
 //! Only the explicit connection is allocated: the end of a poll connection closes an ALTA's valve.
 
@@ -15,29 +15,12 @@ use codec_devicenet::{
     message::{BodyFormat, Service, Status},
     profile::{
         Access, Entry, Format, Item, Member, Profile, ReadWrite, Settings, alta, common,
-        common::Class, dma,
+        common::Class,
     },
 };
 use session::{IDENTITY, Session};
 
-use crate::probe::{INTERRUPTED, Miss, Plan, Probe};
-
-pub const ALTA: Plan = Plan {
-    source: "ALTA Series True Digital Mass Flow Meter/Controller with DeviceNet",
-    run: |probe| {
-        let (protocol, allocation) = ("DeviceNet Message Types", "Table 20");
-        run(probe, &Manual { profile: &alta::PROFILE, protocol, allocation, harmless: alta::WINK })
-    },
-};
-
-pub const DMA: Plan = Plan {
-    source: "MKS Baratron Type DMA Capacitance Manometer with DeviceNet Digital Interface",
-    run: |probe| {
-        let (protocol, allocation) = ("DeviceNet Messaging Protocol", "Table 56");
-        let harmless = dma::MAINTENANCE_WARNING;
-        run(probe, &Manual { profile: &dma::PROFILE, protocol, allocation, harmless })
-    },
-};
+use crate::probe::{INTERRUPTED, Miss, Probe};
 
 /// In the order in which they are tried. Both instruments leave the factory at 125000.
 const BITRATES: [u32; 3] = [500_000, 125_000, 250_000];
@@ -47,14 +30,18 @@ const GET_VENDOR: Part<'_> = Part::Whole(&[0x0E, 1, 1, 1]);
 const GET_ATTRIBUTE_LIST: Service = Service(0x03);
 const OWNED_BY_ANOTHER: u8 = 1;
 
-struct Manual {
-    profile: &'static Profile,
-    protocol: &'static str,
-    allocation: &'static str,
-    harmless: Item<bool, ReadWrite>,
+pub struct Manual {
+    pub profile: &'static Profile,
+    /// The clauses on messages in general, and on allocation.
+    pub protocol: &'static str,
+    pub allocation: &'static str,
+    /// The one attribute that is written, and then put back.
+    pub harmless: Item<bool, ReadWrite>,
+    /// It says that a response has its request's XID.
+    pub promises_xid: bool,
 }
 
-fn run(probe: &mut Probe<'_>, manual: &Manual) -> anyhow::Result<()> {
+pub fn run(probe: &mut Probe<'_>, manual: &Manual) -> anyhow::Result<()> {
     let (mut session, allocated) = find_node(probe)?;
     if probe.contact(manual.allocation, |_| allocated).is_some() {
         cases(probe, &mut session, manual);
@@ -153,11 +140,10 @@ fn connections(probe: &mut Probe<'_>, session: &mut Session, manual: &Manual) {
             session.provoke(probe, get_vendor(Id::explicit_request(slave), true), responses)?;
         Miss::unless_equal("XID", true, Explicit::decode(answer.data())?.header.xid)
     };
-    // The DMA's manual calls the XID a fixed 0.
-    if std::ptr::eq(manual.profile, &raw const dma::PROFILE) {
-        probe.assumed("xid", manual.protocol, echoes_xid)
-    } else {
+    if manual.promises_xid {
         probe.case("xid", manual.protocol, echoes_xid)
+    } else {
+        probe.assumed("xid", manual.protocol, echoes_xid)
     };
     probe.case("duplicate-mac", manual.protocol, |probe| {
         let (id, claim) = (

@@ -1,4 +1,4 @@
-//! What the simulated ALTA and DMA share: the standard objects, polling, and the catalogue's checks.
+//! What the simulated nodes share: the standard objects, polling, and the catalogue's checks.
 
 pub mod store;
 

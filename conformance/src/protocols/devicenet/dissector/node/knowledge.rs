@@ -9,23 +9,12 @@ use codec_devicenet::{
         Assembly, Profile, Settings,
         alta::{self, Amount},
         common::{self, Class},
-        dma::{self, Restore},
+        dma::Restore,
     },
 };
 
 use super::fact::{ANALOG_CLASSES, Fact, analog};
-use crate::protocols::devicenet::PROFILES;
-
-pub const MKS: u16 = 36;
-/// What the DMA manual's example gives instead.
-const MKS_MISPRINTED: u16 = 0x36;
-
-/// What a DMA's Restore_Default puts back, as far as it is a fact.
-const DMA_DEFAULTS: [(Path, &[u8]); 3] = [
-    (dma::PRESSURE_TYPE.path(), &[DataType::Int as u8]),
-    (dma::PRESSURE_UNIT.path(), &Unit::COUNTS.0.to_le_bytes()),
-    (dma::PRODUCED_ASSEMBLY.path(), &[2]),
-];
+use crate::protocols::devicenet::{MAKES, make::Make};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Object {
@@ -51,10 +40,9 @@ struct Side {
     assembly: Option<Assembly>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Knowledge {
-    /// An index into `PROFILES`.
-    profile: Option<usize>,
+    make: Option<&'static Make>,
     identity: [Option<u16>; 3],
     serial: Option<u32>,
     objects: [Object; 3],
@@ -66,9 +54,10 @@ pub struct Knowledge {
 }
 
 impl Knowledge {
-    pub fn shipped(profile: &'static Profile, factory: &Settings) -> Self {
+    pub fn shipped(make: &'static Make) -> Self {
+        let Make { profile, factory, .. } = make;
         let mut known = Self {
-            profile: PROFILES.iter().position(|(known, _)| std::ptr::eq(*known, profile)),
+            make: Some(make),
             objects: ANALOG_CLASSES.map(|class| factory.of(class)).map(|context| Object {
                 data_type: Some(context.data_type()),
                 unit: Some(context.unit()),
@@ -85,17 +74,18 @@ impl Knowledge {
         known
     }
 
+    /// Its make, if that is known.
+    pub fn make(&self) -> Option<&'static Make> {
+        self.make
+    }
+
+    /// The quirks to go by, whether or not its make is known.
+    pub fn quirks(&self) -> &'static Make {
+        self.make.unwrap_or(&Make::UNKNOWN)
+    }
+
     pub fn profile(&self) -> &'static Profile {
-        self.profile.map_or(&common::PROFILE, |index| PROFILES[index].0)
-    }
-
-    /// `ALTA` or `DMA`, if it is either.
-    pub fn make(&self) -> Option<&'static str> {
-        self.profile.map(|index| ["ALTA", "DMA"][index])
-    }
-
-    pub fn is(&self, profile: &Profile) -> bool {
-        std::ptr::eq(self.profile(), profile)
+        self.quirks().profile
     }
 
     pub fn analog(&self, class: Class) -> Object {
@@ -206,11 +196,12 @@ impl Knowledge {
                 .into_iter()
                 .for_each(|fact| self.update(fact, value(data), true));
         }
-        match (service, Class(path.class), Restore::decode(data)) {
+        let restored = Restore::decode(data).ok().zip(self.quirks().restored);
+        match (service, Class(path.class), restored) {
             // Type 0 is a power cycle, which the settings survive.
             (Service::RESET, Class::IDENTITY, _) if matches!(data, [] | [0]) => self.reconnect(),
-            (Service::RESTORE, class, Ok(what)) if self.is(&dma::PROFILE) => {
-                for (fact, default) in DMA_DEFAULTS {
+            (Service::RESTORE, class, Some((what, defaults))) => {
+                for &(fact, default) in defaults {
                     let touched = match what {
                         Restore::Attribute(id) => fact == Path::attribute(class.0, 1, id),
                         Restore::Object => fact.class == class.0,
@@ -241,7 +232,7 @@ impl Knowledge {
             Fact::Serial if !written => {
                 let serial = u32::decode(data).ok();
                 if replaces(self.serial, serial) {
-                    (self.identity, self.profile) = Default::default();
+                    (self.identity, self.make) = Default::default();
                     self.forget_settings();
                 }
                 self.serial = serial.or(self.serial);
@@ -272,10 +263,11 @@ impl Knowledge {
                 (self.scales[table].physical, self.scales[0].physical) = (None, None);
             }
             Fact::FullScaleCounts(table) => {
-                let counts = number.filter(|&counts| counts > 0 && self.is(&alta::PROFILE));
+                let counts =
+                    number.filter(|&counts| counts > 0 && self.quirks().has_counts_per_gas);
                 let counts = counts.map(|counts| Number::Int(counts.into()));
                 // The manual also calls the first instance the only one, which all tables would share.
-                let shipped = alta::FACTORY.sensor.full_scale().map(|whole| whole.number);
+                let shipped = self.quirks().factory.sensor.full_scale().map(|whole| whole.number);
                 if table == 1 && data.len() == 2 && counts != shipped {
                     for scale in self.scales.iter_mut().filter(|scale| scale.counts == shipped) {
                         scale.counts = None;
@@ -298,7 +290,7 @@ impl Knowledge {
             }
             // It is what a new connection starts with, so a read does not undo the master's choice.
             Fact::ProducedAssembly if !written && self.poll[Direction::Device as usize].chosen => {}
-            Fact::ProducedAssembly if !self.is(&alta::PROFILE) => {
+            Fact::ProducedAssembly if self.quirks().configures_assembly => {
                 self.side(Direction::Device).chosen = false;
                 self.choose(Direction::Device, u8::decode(data).ok().map(Into::into), written);
             }
@@ -329,29 +321,30 @@ impl Knowledge {
     }
 
     fn identify(&mut self) {
-        match self.identity {
-            [Some(MKS_MISPRINTED), None | Some(0 | 28), _] if self.is(&dma::PROFILE) => {}
-            [Some(vendor), ..] if vendor != MKS && self.profile.is_some() => {
-                self.profile = None;
-                self.forget_settings();
-            }
-            [Some(vendor), Some(device_type), Some(product)] => {
-                let found =
-                    PROFILES.iter().position(|it| it.0.identifies(vendor, device_type, product));
-                // An MKS device that neither manual lists stays what the user says it is.
-                if replaces(self.profile, found) {
-                    self.forget_settings();
-                }
-                self.profile = found.or(self.profile);
-                self.resolve();
-            }
-            _ => {}
+        let [Some(vendor), device_type, product] = self.identity else { return };
+        let is_misprint = self.quirks().misprinted_identity.is_some_and(|(misprint, types)| {
+            vendor == misprint && device_type.is_none_or(|it| types.contains(&it))
+        });
+        if is_misprint {
+            return;
         }
+        if self.make.take_if(|make| make.vendor != vendor).is_some() {
+            self.forget_settings();
+        }
+        let (Some(device_type), Some(product)) = (device_type, product) else { return };
+        let is_it = |make: &&Make| make.profile.identifies(vendor, device_type, product);
+        let found = MAKES.iter().copied().find(is_it);
+        // A device of the same vendor that no manual lists stays what the user says it is.
+        if replaces(self.make.map(|it| it.label), found.map(|it| it.label)) {
+            self.forget_settings();
+        }
+        self.make = found.or(self.make);
+        self.resolve();
     }
 
     fn forget_settings(&mut self) {
-        let Self { profile, identity, serial, .. } = *self;
-        *self = Self { profile, identity, serial, ..Self::default() };
+        let Self { make, identity, serial, .. } = *self;
+        *self = Self { make, identity, serial, ..Self::default() };
         self.resolve();
     }
 
@@ -379,7 +372,7 @@ impl Knowledge {
             };
             side.size = side.assembly.map(|it| it.size()).or(side.size);
         }
-        if self.is(&dma::PROFILE) {
+        if self.quirks().has_empty_poll_command {
             self.side(Direction::Host).size = Some(0);
         }
     }

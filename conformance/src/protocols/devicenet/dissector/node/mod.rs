@@ -40,7 +40,7 @@ struct Asked {
 impl Node {
     /// With the name of a device, the node is taken to be one with its factory settings.
     pub fn new(device: Option<&str>) -> Self {
-        let shipped = named(device).map(|(profile, factory)| Knowledge::shipped(profile, factory));
+        let shipped = named(device).map(Knowledge::shipped);
         Self { known: shipped.unwrap_or_default(), asked: None, before: Knowledge::default() }
     }
 
@@ -103,14 +103,14 @@ impl Node {
                 }
             }
         }
-        let was = self.known.profile();
+        let was = self.known.quirks();
         if is_sure {
             self.known.learn(request, data);
         }
-        if !std::ptr::eq(was, self.known.profile()) {
+        if !std::ptr::eq(was.profile, self.known.profile()) {
             record.note(match self.known.make() {
-                Some(make) => ["this is the MKS ", make].concat(),
-                None => format!("so this is no {}", was.name().to_uppercase()),
+                Some(make) => format!("this is the {} {}", make.maker, make.label),
+                None => format!("so this is no {}", was.label),
             });
         }
     }

@@ -10,13 +10,13 @@ use codec_devicenet::{
         Access, Assembly, Entry, Format, Member, Names,
         alta::{self, Amount, CalibrationPoint, GasList},
         common::{self, Class, ExceptionBytes, ExceptionStatus, Ownership, Revision},
-        dma::{self, Restore},
+        dma::Restore,
     },
 };
 
-use super::knowledge::{Knowledge, MKS};
+use super::knowledge::Knowledge;
 use crate::{
-    protocols::devicenet::limits::objection,
+    protocols::devicenet::{limits::objection, make::MKS},
     record::{Datum, Record},
 };
 
@@ -32,7 +32,7 @@ impl Knowledge {
             record.value("data", Datum::hex(data), "");
         }
         record.note(match self.make() {
-            Some(make) => format!("not in the {make}'s manual").into(),
+            Some(make) => format!("not in the {}'s manual", make.label).into(),
             None => Cow::from("its meaning depends on the device, which is not known"),
         });
     }
@@ -60,7 +60,7 @@ impl Knowledge {
             Format::Assembly(_) => Ok(()),
             Format::Analog | Format::UnsignedAnalog => row.check(data, &self.settings()),
             // No other format looks at the settings.
-            _ => row.check(data, &alta::FACTORY),
+            _ => row.check(data, &self.quirks().factory),
         }
     }
 
@@ -164,7 +164,7 @@ impl Knowledge {
     fn io(&self, assembly: Assembly, data: &[u8], record: &mut Record) -> Result<(), Error> {
         let settings = self.settings();
         let io = assembly.decode(data, &settings)?;
-        let sensor = if self.is(&dma::PROFILE) { "pressure" } else { "flow" };
+        let sensor = self.quirks().reading;
         record.values.reserve(assembly.members().len());
         for member in assembly.members() {
             let (name, class, quantity) = match (member, io.exceptions, io.valve_override) {
@@ -234,12 +234,14 @@ impl Knowledge {
             Some(unit) => record.value(name, raw, symbol(unit)),
             None => {
                 record.value(name, raw, "");
-                record.note(match (class, self.make()) {
-                    (_, None) => "the unit was not seen",
-                    (Class::ACTUATOR, _) => "valve unit not seen; % as shipped",
-                    (Class::CONTROLLER, _) => "setpoint unit not seen; counts as shipped",
-                    _ => "sensor unit not seen; counts as shipped",
-                });
+                let Some(make) = self.make() else { return record.note("the unit was not seen") };
+                let object = match class {
+                    Class::ACTUATOR => "valve",
+                    Class::CONTROLLER => "setpoint",
+                    _ => "sensor",
+                };
+                let shipped = symbol(make.factory.of(class).unit());
+                record.note([object, " unit not seen; ", &shipped, " as shipped"].concat());
             }
         }
     }

@@ -10,10 +10,14 @@ use codec_devicenet::{
 };
 
 use crate::{
-    protocols::devicenet::PROFILES,
+    protocols::devicenet::MAKES,
     record::{Datum, Fields},
     suite::{Suite, Vector},
 };
+
+fn profiles() -> impl Iterator<Item = &'static Profile> {
+    MAKES.iter().map(|make| make.profile)
+}
 
 fn vectors_of(profile: &Profile) -> Vec<Vector> {
     let prefix = format!("devicenet/{}/", profile.name());
@@ -40,7 +44,7 @@ fn subjects(profile: &Profile) -> BTreeSet<(&'static str, Service, bool)> {
 
 #[test]
 fn every_attribute_is_read_and_written_and_every_service_called() {
-    for (profile, _) in PROFILES {
+    for profile in profiles() {
         let covered = subjects(profile);
         for row in profile.entries() {
             let has = |service, is_response| covered.contains(&(row.name(), service, is_response));
@@ -61,14 +65,14 @@ fn every_attribute_is_read_and_written_and_every_service_called() {
 fn every_row_that_only_other_makes_have_has_a_vector() {
     let covered: BTreeSet<_> = subjects(&common::PROFILE).into_iter().map(|it| it.0).collect();
     for row in common::PROFILE.entries() {
-        let is_shared = PROFILES.iter().any(|(profile, _)| profile.by_name(row.name()).is_some());
+        let is_shared = profiles().any(|profile| profile.by_name(row.name()).is_some());
         assert!(is_shared || covered.contains(row.name()), "{} lacks a vector", row.name());
     }
 }
 
 #[test]
 fn every_assembly_is_polled() {
-    for (profile, _) in PROFILES {
+    for profile in profiles() {
         let vectors = vectors_of(profile);
         for row in profile.entries() {
             let Format::Assembly(assembly) = row.format() else { continue };
@@ -84,7 +88,7 @@ fn every_assembly_is_polled() {
 
 #[test]
 fn every_code_flag_and_pressure_unit_is_expected_somewhere() {
-    let vectors: Vec<_> = PROFILES.iter().flat_map(|(profile, _)| vectors_of(profile)).collect();
+    let vectors: Vec<_> = profiles().flat_map(vectors_of).collect();
     let mut expected = BTreeSet::new();
     for value in vectors.iter().flat_map(|it| &it.expect).flat_map(|it| &it.values).flatten() {
         let items = match &value.value {
@@ -96,7 +100,7 @@ fn every_code_flag_and_pressure_unit_is_expected_somewhere() {
     // It is no exception, so it is never listed.
     expected.insert("expanded");
     let bits = |names: Names| (0..32).filter_map(move |bit| names.name(1 << bit));
-    let rows = PROFILES.iter().flat_map(|(profile, _)| profile.entries());
+    let rows = profiles().flat_map(Profile::entries);
     for row in rows.filter(|row| row.service().is_none()) {
         let names: Vec<_> = match row.format() {
             Format::Code(names) => (0..=255).filter_map(|code| names.name(code)).collect(),
@@ -116,7 +120,7 @@ fn every_code_flag_and_pressure_unit_is_expected_somewhere() {
 /// A poll is read as the factory's assembly by its length, which must therefore be its own.
 #[test]
 fn no_other_assembly_or_fragment_is_as_long_as_the_factorys() {
-    for (profile, _) in PROFILES {
+    for profile in profiles() {
         for other in profile.assemblies() {
             let factory = profile.factory_assembly(other.direction()).unwrap();
             let frames = if other.size() > 8 { [8, other.size() - 6] } else { [other.size(); 2] };

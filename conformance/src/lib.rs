@@ -5,8 +5,7 @@ mod capture;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
-mod decode;
+pub mod decode;
 mod dissect;
 pub mod link;
 mod print;

@@ -6,6 +6,7 @@ mod captures;
 mod check;
 #[cfg(feature = "cli")]
 mod command;
+mod decode;
 #[cfg(feature = "cli")]
 mod devicenet_profiles;
 #[cfg(feature = "cli")]

@@ -43,22 +43,38 @@ pub fn devices_of(vector: &Vector) -> &[String] {
 /// Checks that the protocol's simulators survive `inputs`, and never break the protocol themselves.
 pub fn check_simulators(protocol: &str, inputs: &[Traffic]) {
     let entry = protocols::find(protocol).unwrap();
+    let requests = inputs.iter().filter(|input| input.from != Some(Direction::Device));
+    // A simulator that nobody talks to breaks nothing, so it takes the first address that is used.
+    let (mut decoder, mut address) = (entry.decoder(&[]).unwrap(), None);
+    let mut sender_of = |request: &Traffic| {
+        let mut from = None;
+        decoder.feed(&request.chunk(), &mut |record| {
+            (address, from) = (address.or(record.node), record.from)
+        });
+        from
+    };
+    let requests: Vec<_> = requests.map(|request| (request, sender_of(request))).collect();
     for model in entry.models {
-        let settings = Settings { device: Some(model.device.into()), ..Settings::default() };
-        let mut simulator = Simulator::new(protocol, &settings).unwrap();
+        let at = |address| {
+            Simulator::of(entry.name, model, &Settings { address, ..Settings::default() })
+        };
+        let address = address.and_then(|node| node.try_into().ok());
+        let mut simulator = at(address).or_else(|_| at(None)).unwrap();
         let mut transcript = entry.transcript(model).unwrap();
         simulator.wait(Duration::from_millis(3000));
-        for input in inputs.iter().filter(|input| input.from != Some(Direction::Device)) {
+        for &(input, sender) in &requests {
             let line = input.can_id.map(|id| slcan::encode(id, &input.bytes).unwrap_or_default());
+            // On a CAN bus, only the requests say how the responses are to be read. Frames on a
+            // device's identifiers are left out, or they would be held against the simulator.
+            if let Some(line) = line.as_ref().filter(|_| sender != Some(Direction::Device)) {
+                transcript.hear(simulator.now(), Direction::Host, line, &mut |_| ());
+            }
             simulator.write(line.as_ref().unwrap_or(&input.bytes)).unwrap();
             let deadline = simulator.now() + Duration::from_millis(20);
             let mut is_valid = |record: &mut Record| assert!(record.error.is_none(), "{record:?}");
             while simulator.now() < deadline {
                 let sent = simulator.read(deadline).unwrap();
-                // Without the requests, only a stream's replies can be judged.
-                if line.is_none() {
-                    transcript.hear(deadline, Direction::Device, &sent, &mut is_valid);
-                }
+                transcript.hear(deadline, Direction::Device, &sent, &mut is_valid);
             }
         }
     }

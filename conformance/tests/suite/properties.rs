@@ -4,7 +4,8 @@ use std::{collections::BTreeSet, sync::LazyLock};
 
 use gaswire_conformance::{
     properties::{
-        check, conversation, decode_instead, error_codes, is_stream, protocol_names, traffic,
+        check, check_simulators, conversation, decode_instead, error_codes, is_stream,
+        protocol_names, traffic,
     },
     record::Kind,
     suite::{Suite, Traffic, Vector},
@@ -68,7 +69,7 @@ fn no_truncation_of_a_streamed_frame_is_a_frame() {
 }
 
 #[test]
-fn damaged_conversations_lose_no_byte_in_any_chunking() {
+fn damaged_conversations_lose_no_byte_and_get_only_valid_answers() {
     for protocol in protocol_names() {
         let edits = vec((any::<Index>(), any::<Index>(), any::<Option<u8>>()), 0..4);
         let strategy = (vec(select(vectors_of(protocol)), 1..5), edits, 1..9_usize, any::<bool>());
@@ -85,6 +86,11 @@ fn damaged_conversations_lose_no_byte_in_any_chunking() {
                 }
             }
             check(protocol, &[], &[], &inputs, piece);
+            // A DeviceNet node answers little until it is allocated, and most vectors are for node 5.
+            if protocol == "devicenet" {
+                inputs.insert(0, traffic(None, Some(0x42E), &[0x01, 0x4B, 0x03, 0x01, 0x03, 0x01]));
+            }
+            check_simulators(protocol, &inputs);
             Ok(())
         };
         runner().run(&strategy, property).unwrap_or_else(|failure| panic!("{protocol}: {failure}"));

@@ -14,6 +14,7 @@ mod devicenet_text;
 #[cfg(feature = "cli")]
 mod encode;
 mod gating;
+mod layout;
 #[cfg(all(feature = "cli", unix))]
 mod manual;
 #[cfg(feature = "cli")]

@@ -1,6 +1,7 @@
 //! What a logger puts in front of the data: dates, times, direction marks and lengths.
 
 use codec_core::Direction::{self, Device, Host};
+use jiff::civil::Date;
 
 use super::log::{is_decimal, is_hex};
 
@@ -16,6 +17,8 @@ const ARROWS: [(Direction, &[&str]); 2] = [
     (Host, &["-->", "==>", "->", "=>", ">>>", ">>", ">", "→"]),
     (Device, &["<--", "<==", "<-", "<=", "<<<", "<<", "<", "←"]),
 ];
+const EPOCH: Date = Date::constant(1970, 1, 1);
+const DAY: f64 = 86_400.0;
 const NAMES: &str = "mon tue wed thu fri sat sun jan feb mar apr may jun jul aug sep oct nov dec";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -118,8 +121,11 @@ impl Prefix {
         match (first.len(), month.len(), last.len()) {
             _ if before_clock.is_none() && !ends_word(rest) => return None,
             (4, ..=2, ..=2) => {
-                let days = days_since_1970(first.parse().ok()?, month.parse().ok()?)?;
-                self.midnight = f64::from(days + last.parse::<i32>().ok()? - 1) * 86_400.0;
+                let month = Date::new(first.parse().ok()?, month.parse().ok()?, 1).ok()?;
+                // A day that the month lacks runs on into the next: it is still no data.
+                let days =
+                    month.duration_since(EPOCH).as_secs_f64() / DAY + last.parse::<f64>().ok()?;
+                self.midnight = (days - 1.0) * DAY;
             }
             (..=2, ..=2, 4) => {}
             (..=2, ..=2, 2) if before_clock.is_some() || separator == '/' => {}
@@ -277,15 +283,4 @@ fn ends_word(rest: &str) -> bool {
 
 fn is_one_of(word: &str, words: &[&str]) -> bool {
     words.iter().any(|known| known.eq_ignore_ascii_case(word))
-}
-
-/// The days before the first of that month.
-fn days_since_1970(year: i32, month: i32) -> Option<i32> {
-    // Counted from March, a leap day is the last of its year.
-    let (year, month) = match month {
-        1..=2 => (year - 1, month + 9),
-        3..=12 => (year, month - 3),
-        _ => return None,
-    };
-    Some(year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 - 719_468)
 }

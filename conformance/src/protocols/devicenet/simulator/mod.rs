@@ -25,8 +25,6 @@ use crate::{
     simulate::models::{Node, RawFrame, Setup},
 };
 
-const IDENTITY: Identity = Identity { vendor: 36, serial: 1_000_001 };
-
 pub const DEFAULTS: Defaults<'_> = &[
     ("vendor", "36"),
     ("serial-number", "1000001"),
@@ -104,7 +102,8 @@ pub fn full_scale(setup: Setup) -> Result<f32> {
 pub fn boot<B: Behaviour>(behaviour: B, mut store: Store, address: u8) -> Result<Box<dyn Node>> {
     let mac = Mac::new(address).context("in the address")?;
     store.put(common::MAC, address);
-    let mut config = DeviceConfig::new(Config::new(mac, IDENTITY));
+    let (vendor, serial) = (store.get(common::VENDOR), store.get(common::SERIAL_NUMBER));
+    let mut config = DeviceConfig::new(Config::new(mac, Identity { vendor, serial }));
     config.node.claim_wait = Duration::ZERO;
     B::configure(&mut config);
     let (device, assemblies) = (Device::new(config), [None; 2]);

@@ -75,6 +75,13 @@ impl<const N: usize> Buffer<N> {
         self.len = copy(&mut self.bytes, data);
     }
 
+    /// Of data that is known to fit a frame.
+    pub fn checked(data: &[u8]) -> Self {
+        let mut buffer = Self::EMPTY;
+        buffer.set(data);
+        buffer
+    }
+
     pub fn of(data: &[u8]) -> Result<Self, Error> {
         let mut buffer = Self::EMPTY;
         buffer.write(|writer| {

@@ -84,10 +84,8 @@ impl Request {
 
     /// The request in a frame that has been decoded, and so needs no check.
     pub(super) fn of(frame: &frame::Request<'_>) -> Self {
-        let mut request = Self { function: Buffer::EMPTY, action: frame.action, data: Text::EMPTY };
-        request.function.set(frame.function);
-        request.data.set(frame.data);
-        request
+        let (function, data) = (Buffer::checked(frame.function), Text::checked(frame.data));
+        Self { function, action: frame.action, data }
     }
 
     /// The frame that takes it to a gauge.
@@ -145,12 +143,9 @@ impl Reply {
     /// `status` is from a frame that has been decoded, and so needs no check.
     pub(super) fn set_status(&mut self, status: Status<'_>) {
         match (status, &mut self.0) {
+            // In place, since moving the text costs a Cortex-M0 a thousand instructions.
             (Status::Ack(data), Ok(text)) => text.set(data),
-            (Status::Ack(data), refusal) => {
-                let mut text = Text::EMPTY;
-                text.set(data);
-                *refusal = Ok(text);
-            }
+            (Status::Ack(data), reply) => *reply = Ok(Text::checked(data)),
             (Status::Nak(code), reply) => *reply = Err(code),
         }
     }

@@ -152,7 +152,7 @@ impl Dialect for Talk {
 
     fn check_answers(&self) -> Result<(), Error> {
         let Some(parameter) = self.asked.filter(|_| !self.is_refusal) else { return Ok(()) };
-        let text = self.reply.bytes().trim_ascii_end();
+        let text = self.reply.bytes().split_last().map_or(&[][..], |(_end, text)| text);
         let may_be_empty = matches!(parameter.data_type(), Type::Text(_) | Type::Function);
         let is_object_id =
             || text.len() <= LONGEST_ID && parameter.parse(text).ok() == parameter.default();

@@ -236,6 +236,20 @@ fn damaged(bytes: &[u8], (_, damage): Mishap) -> Vec<u8> {
 proptest! {
     #![proptest_config(ProptestConfig { cases: 64, ..seeded() })]
 
+    #[test]
+    fn both_ends_find_their_frame_after_any_noise(noise in "[@@;001ACKN?\\x00]{0,200}") {
+        let mut host = asking(|config| config.tolerances = Tolerances::LOST_START);
+        assert_eq!(step(&mut host, 1, &format!("{noise}{ANSWER}")), "done");
+        assert_eq!(flow(&host), Ok(90.into()));
+
+        let (mut device, line) = (Device::new(address(1)), format!("{noise}{ASK}"));
+        let mut input = line.as_bytes();
+        while !input.is_empty() {
+            assert_eq!(device.poll(Instant::ZERO, &mut input), Ok(Step::Done));
+        }
+        assert_eq!(device.request(), Ok(Request::read(FLOW)));
+    }
+
     /// Each request carries its own number, which the device returns at a byte a millisecond.
     #[test]
     fn a_host_gets_its_own_answer_or_an_error(

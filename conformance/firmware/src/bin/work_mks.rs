@@ -160,6 +160,7 @@ fn gauge() {
     };
     let strict = || new(Fence::Off, false, Tolerances::NONE);
     host("host, a pressure", strict(), ask, &[plain(b"@001ACK1.23E-3;FF")]);
+    host("host, an empty ACK", strict(), ask, &[plain(b"@001ACK;FF")]);
     host("host, the longest reply", strict(), ask, &[(b"@001ACK", b"~", 96, b";FF")]);
     let heard = [plain(b"@001U?;FF001ACKTORR;FF"), plain(b"@001PR4?;FF001ACK1.23E-3;FF")];
     let all = new(Fence::Always, true, Tolerances::LOST_START);
@@ -169,7 +170,7 @@ fn gauge() {
     worst("host, fences and lost starts, worst input", tolerant, ask, WORST_ENVELOPES);
 
     let new = || Device::new(address);
-    device("device, reads", new(), plain(b"@001PR4?;FF"), 1);
+    device("device, reads", new(), plain(b"@001PR4?;FF@001U?;FF"), 2);
     device("device, others' traffic", new(), plain(b"@002PR4?;FF@002ACK1.23E-3;FF"), 0);
     worst("device, worst input", new, &|_| (), WORST_ENVELOPES);
 }
@@ -211,6 +212,7 @@ fn setup() {
     };
     let value = plain(b"1.39\r");
     host("host, a value", new(Fence::Off), ask, &[value]);
+    host("host, one digit", new(Fence::Off), ask, &[plain(b"1\r")]);
     host("host, always fenced", new(Fence::Always), ask, &[plain(b"Identity\r"), value]);
     worst("host, worst input", || new(Fence::Off), ask, WORST_LINES);
     worst("host, functions, worst input", || new(Fence::Off), run, WORST_LINES);

@@ -32,8 +32,14 @@ impl Instant {
 
     /// The time since `earlier`: zero if that is later, and at most [`Duration::MAX`].
     #[inline]
+    #[expect(clippy::cast_possible_truncation, reason = "the high half is zero")]
     pub fn since(self, earlier: Self) -> Duration {
-        u32::try_from(self.0.saturating_sub(earlier.0)).map_or(Duration::MAX, Duration)
+        // The usual case comes first, as saturating 64 bits is dear on a small core.
+        let span = self.0.wrapping_sub(earlier.0);
+        if span >> 32 == 0 && (self.0 >> 32) as u32 >= (earlier.0 >> 32) as u32 {
+            return Duration(span as u32);
+        }
+        if self < earlier { Duration::ZERO } else { Duration::MAX }
     }
 }
 
@@ -43,7 +49,9 @@ impl Add<Duration> for Instant {
     /// Stops at [`Instant::NEVER`].
     #[inline]
     fn add(self, duration: Duration) -> Self {
-        Self(self.0.saturating_add(duration.0.into()))
+        // Only the high halves can show an overflow, and a small core compares them much faster.
+        let sum = self.0.wrapping_add(duration.0.into());
+        if ((sum >> 32) as u32) < (self.0 >> 32) as u32 { Self::NEVER } else { Self(sum) }
     }
 }
 

@@ -32,5 +32,7 @@ codec_core::error_kinds! {
         OutOfTurn = "out-of-turn", Number, "no request or reply is in hand", OutOfTurn;
         Control = "control", Hex, "the MF1 control word has an undefined valve override or report";
         NotCovered = "not-covered", Number, "the data does not hold the whole value";
+        Busy = "busy", Number, "the line never fell quiet, so the request was not sent", Busy;
+        Fence = "fence", Number, "the device did not answer the fence, so the request was not sent", Timeout;
     }
 }

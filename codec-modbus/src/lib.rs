@@ -15,7 +15,8 @@ pub mod message;
 pub mod mf1;
 
 pub use codec_core::{
-    Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome, Step,
+    AUTO_SETTLE, Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind,
+    Outcome, Step,
 };
 pub use error::{Error, ErrorKind};
 pub use exchange::{Ascii, Config, Device, Host, Rtu, Tcp};

@@ -22,8 +22,7 @@ fn main() -> Result<()> {
     let unit = Unit(address);
     let mut port = common::Port::open(&path, BAUD, serialport::Parity::Even)?;
     let mut config = Config::default();
-    // An operating system blurs the gaps in what it receives, but can keep one before it sends.
-    config.timing.spacing = Timing::at_baud(BAUD).spacing;
+    config.timing = Timing::buffered(BAUD);
     let mut host = Host::<Rtu>::new(config);
 
     if let Some(text) = setpoint {

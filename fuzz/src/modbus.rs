@@ -75,14 +75,11 @@ fn conversation<T: Transport>(source: &mut Unstructured<'_>) -> Result<()> {
     if !matches!(request.function().0, 1..=6 | 15 | 16) || host.start(Unit(1), &request).is_err() {
         return Ok(());
     }
-    // Bytes that pass for a frame in the other direction are only told apart by the pause.
     let later = Instant::ZERO + Duration::from_millis(200);
     let sent =
         |step| if let Ok(Step::Send(bytes)) = step { <[u8]>::to_vec(bytes) } else { panic!() };
     let asked = sent(host.poll(Instant::ZERO, &mut &[][..]));
-    if device.poll(Instant::ZERO, &mut &asked[..]) != Ok(Step::Done) {
-        assert_eq!(device.poll(later, &mut &[][..]), Ok(Step::Done));
-    }
+    assert_eq!(device.poll(Instant::ZERO, &mut &asked[..]), Ok(Step::Done));
     let reply = server.serve(&device.request().unwrap(), &mut Command::default(), &reading);
     device.respond(&reply).unwrap();
     let Ok(Step::Send(given)) = device.poll(later, &mut &[][..]) else { panic!() };

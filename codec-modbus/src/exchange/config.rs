@@ -1,6 +1,6 @@
 //! The settings of a host or a device.
 
-use codec_core::Duration;
+use codec_core::{AUTO_SETTLE, Duration, Fence};
 
 use crate::frame::Tolerances;
 
@@ -11,18 +11,32 @@ use crate::frame::Tolerances;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Config {
-    /// How long a host waits for the whole reply, and how long an ASCII or TCP frame may stall.
-    /// One second by default.
+    /// How long a host waits for the whole reply, and how long a TCP frame may stall. An ASCII frame
+    /// may stall as long, and at least a second. One second by default.
     pub timeout: Duration,
     /// How long a host leaves the line alone after a broadcast. 100 ms by default.
     pub turnaround: Duration,
     /// The adapter returns all that is sent. This cannot be detected, as the reply to a single
     /// write is the same as its echo. Off by default.
     pub echo: bool,
-    /// The silences of an RTU line. [`Timing::NONE`] by default.
+    /// The times of a serial line, of which ASCII uses only `character`. Without them, a frame
+    /// counts as sent once it is handed over. [`Timing::NONE`] by default.
     pub timing: Timing,
     /// The quirks to let through in ASCII. None by default.
     pub tolerances: Tolerances,
+    /// How long a host on a serial line waits for a late reply, once the time of a failed request is
+    /// up. [`AUTO_SETTLE`] by default, which is as long as the timeout.
+    #[cfg_attr(feature = "serde", serde(default = "auto_settle"))]
+    pub settle: Duration,
+    /// When a host on a serial line first reads the item at address 0 of one of the four tables, to
+    /// show that no older reply is on its way. A refusal serves as well. Off by default.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub fence: Fence,
+}
+
+#[cfg(feature = "serde")]
+const fn auto_settle() -> Duration {
+    AUTO_SETTLE
 }
 
 impl Default for Config {
@@ -34,11 +48,13 @@ impl Default for Config {
             echo: false,
             timing: Timing::NONE,
             tolerances: Tolerances::NONE,
+            settle: AUTO_SETTLE,
+            fence: Fence::Off,
         }
     }
 }
 
-/// The silences of an RTU line.
+/// The times of a serial line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -78,5 +94,15 @@ impl Timing {
             _ => (Duration::from_micros(750), Duration::from_micros(1750)),
         };
         Self { character: micros(11_000_000, baud), gap, silence, spacing: silence }
+    }
+
+    /// For a port whose input comes in bursts, as through USB or an operating system. It keeps t3.5
+    /// before sending and allows for the time on the wire, but receives as [`Self::NONE`] does.
+    #[inline]
+    pub const fn buffered(baud: u32) -> Self {
+        let Self { character, silence, spacing, .. } = Self::at_baud(baud);
+        let is_slow = silence.as_micros() > Self::NONE.silence.as_micros();
+        let silence = if is_slow { silence } else { Self::NONE.silence };
+        Self { character, silence, spacing, ..Self::NONE }
     }
 }

@@ -2,11 +2,20 @@
 
 use codec_core::{Direction, Duration, Exchange, Instant, Step};
 
-use super::{Config, Transport, line::Line, transport::Envelope};
+use super::{
+    Config, Transport,
+    line::{Line, Outbox},
+    receiver::Receiver,
+    transport::Envelope,
+};
 use crate::{
     Answer, Error, ErrorKind, ExceptionCode, Reply, Request, Unit,
-    frame::{PduBuffer, sender},
-    message::Function,
+    frame::{
+        PduBuffer,
+        length::{Length, length},
+        sender, tcp,
+    },
+    message::{EXCEPTION, Function},
 };
 
 /// A server: hands over each well-formed request for its unit, and sends the answer.
@@ -15,15 +24,19 @@ use crate::{
 /// stays silent on a damaged frame, on one for another unit, and on a broadcast. On TCP it also
 /// serves units 0 and 255.
 #[derive(Clone, Debug)]
+#[repr(C)] // Buffers last: a Cortex-M0 reaches only small offsets in one instruction.
 pub struct Device<T: Transport> {
     state: State,
     own: Unit,
     /// How the request in hand was addressed.
     unit: Unit,
     transaction: u16,
-    echo_deadline: Instant,
-    line: Line<T, T::Requests>,
-    request: PduBuffer,
+    /// For how many more microseconds the echo of a reply is waited for.
+    echo_time: u32,
+    /// A bit for each function code that it has.
+    functions: [u8; 16],
+    line: Line<T::Requests>,
+    reply: Outbox<T>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,16 +60,32 @@ impl<T: Transport> Device<T> {
             own: unit,
             unit,
             transaction: 0,
-            echo_deadline: Instant::ZERO,
-            line: Line::new(config),
-            request: PduBuffer::EMPTY,
+            echo_time: 0,
+            functions: [u8::MAX; 16],
+            line: Line::new::<T>(unit, config),
+            reply: Outbox::EMPTY,
         })
+    }
+
+    /// Names the functions that it has, so that it refuses all others by itself with exception 1.
+    ///
+    /// The specification checks the function first. A device that does not know its functions gives
+    /// exception 2 or 3 to a malformed request for one that it lacks.
+    #[must_use]
+    pub fn with_functions(mut self, functions: &[Function]) -> Self {
+        self.functions = [0; 16];
+        for Function(code) in functions {
+            if let Some(bits) = self.functions.get_mut(usize::from(code / 8)) {
+                *bits |= 1 << (code % 8);
+            }
+        }
+        self
     }
 
     /// The request, once `poll` has said [`Step::Done`]. Polling again leaves it unanswered.
     pub fn request(&self) -> Result<Request<'_>, Error> {
         match self.state {
-            State::Asked => Request::decode(&self.request),
+            State::Asked => Request::decode(self.line.receiver.pdu()),
             _ => Err(ErrorKind::OutOfTurn.into()),
         }
     }
@@ -76,39 +105,54 @@ impl<T: Transport> Device<T> {
         }
         let mut pdu = PduBuffer::EMPTY;
         pdu.set(reply)?;
-        Answer::new(&self.request, &pdu)?;
-        self.line.load(Envelope { transaction: self.transaction, unit: self.unit, pdu: &pdu })?;
+        Answer::new(self.line.receiver.pdu(), &pdu)?;
+        self.reply.load(tcp::Frame {
+            transaction: self.transaction,
+            unit: self.unit,
+            pdu: &*pdu,
+        })?;
         self.state = if self.is_broadcast() { State::Listening } else { State::Answering };
         Ok(())
     }
 
     /// Responds with an exception.
     pub fn refuse(&mut self, code: ExceptionCode) -> Result<(), Error> {
-        let function = Function(*self.request.first().unwrap_or(&0));
-        self.respond(&Reply::Exception { function, code })
+        self.respond(&Reply::Exception { function: self.function(), code })
+    }
+
+    fn function(&self) -> Function {
+        Function(*self.line.receiver.pdu().first().unwrap_or(&0))
     }
 
     /// Listens until a frame for this device has come, and returns whether one has.
-    fn listen(&mut self, now: Instant, input: &mut &[u8]) -> bool {
-        let Self { own, unit, transaction, line, request, .. } = self;
-        let mut found = false;
-        let mut more = true;
-        while more && !found {
-            more = line.receive(now, input, false, |event| {
-                let Some(frame) = event.ok().filter(|frame| is_request_for::<T>(*own, frame))
-                else {
-                    return;
-                };
-                (*unit, *transaction) = (frame.unit, frame.transaction);
-                found = request.set(frame.pdu).is_ok();
-            });
+    #[inline(always)]
+    fn listen(&mut self, input: &mut &[u8]) -> bool {
+        let Self { own, unit, transaction, line, reply, .. } = self;
+        let mut take = |event: Result<Envelope<'_>, Error>| {
+            let request = event.ok().filter(|frame| is_request_for::<T>(*own, frame));
+            request.map(|frame| (*unit, *transaction) = (frame.unit, frame.transaction)).is_some()
+        };
+        line.receive(input, || reply.frame(), false, &mut take)
+    }
+
+    /// Why the request in hand must be refused. The function is checked first, then the lengths and
+    /// quantities, then the addresses.
+    #[inline(never)]
+    fn objection(&self) -> Option<ExceptionCode> {
+        let Function(code) = self.function();
+        if self.functions.get(usize::from(code / 8)).is_none_or(|bits| bits >> (code % 8) & 1 == 0)
+        {
+            return Some(ExceptionCode::ILLEGAL_FUNCTION);
         }
-        found
+        let pdu = self.line.receiver.pdu();
+        let code = ExceptionCode::for_error(&Request::decode(pdu).err()?);
+        let has_its_length = length(pdu, Direction::Host) == Length::Known(pdu.len());
+        Some(if has_its_length { code } else { ExceptionCode::ILLEGAL_DATA_VALUE })
     }
 }
 
 fn is_request_for<T: Transport>(own: Unit, frame: &Envelope<'_>) -> bool {
-    let [function @ 1..0x80, ..] = *frame.pdu else { return false };
+    let [function @ 1..EXCEPTION, ..] = *frame.pdu else { return false };
     match frame.unit {
         // To refuse a reply, such as our own echo, would jam the line.
         _ if T::SERIAL && sender(frame.pdu) == Some(Direction::Device) => false,
@@ -122,27 +166,34 @@ impl<T: Transport> Exchange for Device<T> {
 
     fn poll(&mut self, now: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
         let after = |micros| now + Duration::from_micros(micros);
+        let elapsed = self.line.tick(now);
         // An echo that was lost or damaged must not leave the device deaf.
-        if now >= self.echo_deadline {
-            self.line.echo_due = 0;
+        if self.line.echo_due > 0 {
+            self.echo_time = self.echo_time.saturating_sub(elapsed);
+            if self.echo_time == 0 {
+                self.line.echo_due = 0;
+            }
         }
         while self.state != State::Answering {
             self.state = State::Listening;
-            if !self.listen(now, input) {
-                return Ok(Step::Wait(self.line.silent_in(now).map_or(Instant::NEVER, after)));
+            if !self.listen(input) {
+                return Ok(Step::Wait(self.line.silent_in().map_or(Instant::NEVER, after)));
             }
             self.state = State::Asked;
-            match Request::decode(&self.request) {
-                Ok(_) => return Ok(Step::Done),
-                Err(error) => self.refuse(ExceptionCode::for_error(&error))?,
+            match self.objection() {
+                None => return Ok(Step::Done),
+                Some(code) => self.refuse(code)?,
             }
         }
-        if self.line.clear_in(now) > 0 {
-            self.line.discard(now, input);
-            return Ok(Step::Wait(after(self.line.clear_in(now))));
+        if self.line.clear_in() > 0 {
+            let early = self.line.drain(input);
+            self.line.receiver.hold(early);
+            return Ok(Step::Wait(after(self.line.clear_in())));
         }
         self.state = State::Listening;
-        self.echo_deadline = after(self.line.send(now)) + self.line.config.timeout;
-        Ok(Step::Send(self.line.frame()))
+        let reply = self.reply.frame();
+        let timeout = self.line.config.timeout.as_micros();
+        self.echo_time = self.line.send(reply.len()).saturating_add(timeout);
+        Ok(Step::Send(reply))
     }
 }

@@ -1,140 +1,167 @@
 //! What host and device share: the frame to send, its echo, and the silences around frames.
 //!
-//! Times are worked out in microseconds from now, as a Cortex-M0 pays dearly for 64-bit instants.
+//! Times are counted in microseconds from the last `poll`, as a Cortex-M0 pays dearly for 64-bit instants.
 
 use codec_core::{Duration, Instant};
 
 use super::{
-    Config, Timing, Transport,
-    transport::{Envelope, Receiver},
+    Config, Transport,
+    receiver::{Pause, Receiver, Take},
 };
-use crate::Error;
+use crate::{
+    Error, ErrorKind, Unit,
+    frame::{Pdu, tcp},
+};
 
+/// When the line was last busy, and what it still has to return.
 #[derive(Clone, Debug)]
-#[repr(C)] // Buffers last: a Cortex-M0 reaches only small offsets in one instruction.
-pub(super) struct Line<T: Transport, R> {
-    /// When the line was last busy.
-    heard: Instant,
-    len: usize,
+#[repr(C)] // The receiver last: a Cortex-M0 reaches only small offsets in one instruction.
+pub(super) struct Line<R> {
+    polled: Instant,
+    /// For how long the line has been quiet.
+    quiet: u32,
     /// How many bytes of the sent frame the adapter has yet to return.
     pub echo_due: usize,
-    /// Silence came, and what is held turned out to be just the start of a frame.
-    stalled: bool,
     pub config: Config,
     pub receiver: R,
-    frame: T::Buffer,
 }
 
-impl<T: Transport, R: Receiver> Line<T, R> {
+impl<R: Receiver> Line<R> {
     #[inline]
-    pub fn new(mut config: Config) -> Self {
-        if !T::TIMED {
-            config.timing = Timing { gap: config.timeout, ..Timing::NONE };
+    pub fn new<T: Transport>(own: Unit, mut config: Config) -> Self {
+        config.timing = T::timing(&config);
+        // Capping both factors of `time_of` spares a Cortex-M0 a long multiply.
+        config.timing.character =
+            config.timing.character.min(Duration::from_micros(u32::MAX >> 10));
+        Self {
+            polled: Instant::ZERO,
+            quiet: 0,
+            echo_due: 0,
+            config,
+            receiver: R::new(own, config.tolerances),
         }
-        let receiver = R::new(config.tolerances);
-        let heard = Instant::ZERO;
-        Self { heard, len: 0, echo_due: 0, stalled: false, config, receiver, frame: T::EMPTY }
     }
 
-    #[inline]
-    pub fn load(&mut self, frame: Envelope<'_>) -> Result<(), Error> {
-        (self.len, self.echo_due) = (T::encode(frame, self.frame.as_mut())?, 0);
-        Ok(())
+    /// Moves the time on, and returns by how much.
+    #[inline(always)]
+    pub fn tick(&mut self, now: Instant) -> u32 {
+        let elapsed = now.since(core::mem::replace(&mut self.polled, now)).as_micros();
+        self.quiet = self.quiet.saturating_add(elapsed);
+        elapsed
     }
 
+    /// Takes all of `input`, which only shows that the line is busy.
     #[inline]
-    pub fn frame(&self) -> &[u8] {
-        self.frame.as_ref().get(..self.len).unwrap_or_default()
-    }
-
-    #[inline]
-    pub fn discard(&mut self, now: Instant, input: &mut &[u8]) {
-        if !core::mem::take(input).is_empty() {
-            self.heard = now;
+    pub fn drain<'a>(&mut self, input: &mut &'a [u8]) -> &'a [u8] {
+        if !input.is_empty() {
+            self.quiet = 0;
         }
+        core::mem::take(input)
     }
 
     /// How long until the line has been quiet for long enough to send.
     #[inline]
-    pub fn clear_in(&self, now: Instant) -> u32 {
-        left(self.config.timing.spacing, self.heard, now)
+    pub fn clear_in(&self) -> u32 {
+        self.config.timing.spacing.as_micros().saturating_sub(self.quiet)
     }
 
     /// How long until it is time to look for a frame that only silence can end, or that a false
     /// header holds back.
     #[inline]
-    pub fn silent_in(&self, now: Instant) -> Option<u32> {
-        let is_open = !self.stalled && !self.receiver.is_empty();
-        is_open.then(|| left(self.config.timing.silence, self.heard, now))
+    pub fn silent_in(&self) -> Option<u32> {
+        let silence = self.config.timing.silence.as_micros();
+        self.receiver.awaits_silence().then_some(silence.saturating_sub(self.quiet))
     }
 
-    /// Notes that the frame goes out now, and returns how long that takes.
+    /// Notes that a frame of `len` bytes goes out now, and returns how long that takes.
     #[inline]
-    pub fn send(&mut self, now: Instant) -> u32 {
-        self.echo_due = if self.config.echo { self.len } else { 0 };
-        self.heard = now;
-        self.time_of(self.len)
+    pub fn send(&mut self, len: usize) -> u32 {
+        (self.echo_due, self.quiet) = (if self.config.echo { len } else { 0 }, 0);
+        self.time_of(len)
     }
 
-    /// Gives the next frame or fault to `take`, and returns whether to call again.
-    /// With `ended`, nothing more is waited for.
-    #[inline]
-    pub fn receive(
+    /// Offers frames and faults to `take` until it wants one, and returns whether it did.
+    /// `sent` is the frame whose echo may be due. When `is_over`, nothing more is waited for.
+    #[inline(always)]
+    pub fn receive<'a>(
         &mut self,
-        now: Instant,
         input: &mut &[u8],
-        ended: bool,
-        take: impl FnOnce(Result<Envelope<'_>, Error>),
+        sent: impl FnOnce() -> &'a [u8],
+        is_over: bool,
+        take: &mut impl Take,
     ) -> bool {
-        self.skip_echo(input);
-        let Timing { gap, silence, .. } = self.config.timing;
-        let quiet = elapsed(self.heard, now);
-        let paused = if input.is_empty() {
-            let is_silent = quiet >= silence.as_micros() && !self.stalled;
-            self.stalled |= is_silent && !self.receiver.gains_by_flush();
-            ended || is_silent && !self.stalled
-        } else {
-            // The input took time to arrive, which is not part of the gap before it.
-            let is_late = quiet.saturating_sub(self.time_of(input.len())) > gap.as_micros();
-            let paused = is_late && !self.receiver.is_empty();
-            if !paused {
-                (self.heard, self.stalled) = (now, false);
+        let has_input = !input.is_empty();
+        if has_input {
+            if self.follows_gap(input.len()) && self.receiver.abandon() {
+                take(Err(ErrorKind::TooShort.into()));
             }
-            paused
+            self.quiet = 0;
+            if self.echo_due > 0 {
+                self.skip_echo(input, sent());
+            }
+        }
+        let is_silent = !has_input && self.silent_in() == Some(0);
+        let pause = match (is_over, is_silent) {
+            (true, _) => Pause::End,
+            (false, true) => Pause::Silence,
+            (false, false) => Pause::None,
         };
-        let was_busy = !input.is_empty();
-        self.receiver.next((!paused).then_some(input), take) || was_busy
+        self.receiver.receive(input, pause, take)
+    }
+
+    /// The input took time to arrive, which is not part of the gap before it.
+    #[inline]
+    fn follows_gap(&self, count: usize) -> bool {
+        let gap = self.config.timing.gap.as_micros();
+        self.quiet > gap && self.quiet.saturating_sub(self.time_of(count)) > gap
     }
 
     /// Takes the echo, and any noise before it.
     #[inline]
-    fn skip_echo(&mut self, input: &mut &[u8]) {
+    fn skip_echo(&mut self, input: &mut &[u8], sent: &[u8]) {
         while let (1.., [byte, rest @ ..]) = (self.echo_due, *input) {
-            let is_at = |at: usize| self.frame.as_ref().get(at) == Some(byte);
-            self.echo_due = if is_at(self.len.wrapping_sub(self.echo_due)) {
+            let is_at = |at: usize| sent.get(at) == Some(byte);
+            self.echo_due = if is_at(sent.len().wrapping_sub(self.echo_due)) {
                 self.echo_due.wrapping_sub(1)
             } else {
-                self.len.wrapping_sub(is_at(0).into())
+                sent.len().wrapping_sub(is_at(0).into())
             };
             *input = rest;
         }
     }
 
-    /// How long so many characters take. Capping both factors spares a Cortex-M0 a long multiply.
+    /// How long so many characters take.
     #[inline]
     fn time_of(&self, characters: usize) -> u32 {
         let characters = u32::try_from(characters).map_or(1023, |count| count.min(1023));
-        self.config.timing.character.as_micros().min(u32::MAX >> 10).wrapping_mul(characters)
+        self.config.timing.character.as_micros().wrapping_mul(characters)
     }
 }
 
-/// What is left at `now` of a `span` that began at `start`.
-#[inline]
-pub(super) fn left(span: Duration, start: Instant, now: Instant) -> u32 {
-    span.as_micros().saturating_sub(elapsed(start, now))
+/// A frame that is ready to send.
+#[derive(Clone, Debug)]
+#[repr(C)]
+pub(super) struct Outbox<T: Transport> {
+    len: usize,
+    buffer: T::Buffer,
 }
 
-#[inline(never)]
-fn elapsed(start: Instant, now: Instant) -> u32 {
-    now.since(start).as_micros()
+impl<T: Transport> Outbox<T> {
+    pub const EMPTY: Self = Self { len: 0, buffer: T::EMPTY };
+
+    #[inline(always)]
+    pub fn load(&mut self, frame: tcp::Frame<impl Pdu>) -> Result<(), Error> {
+        self.len = T::encode(frame, self.buffer.as_mut())?;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn frame(&self) -> &[u8] {
+        self.buffer.as_ref().get(..self.len).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn pdu(&self) -> &[u8] {
+        T::pdu(&self.buffer, self.len)
+    }
 }

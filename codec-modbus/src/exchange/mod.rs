@@ -5,8 +5,10 @@
 
 mod config;
 mod device;
+mod fence;
 mod host;
 mod line;
+mod receiver;
 mod transport;
 
 pub use config::{Config, Timing};

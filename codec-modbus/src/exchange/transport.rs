@@ -2,11 +2,15 @@
 
 use core::fmt::Debug;
 
-use codec_core::{Deframer, Direction, Event, Framing};
+use codec_core::{Duration, turn::Standing, writer::Writer};
 
+use super::{
+    Config, Timing,
+    receiver::{Characters, Headers, Receiver, Replies, Requests, Window},
+};
 use crate::{
-    Error, ErrorKind, Unit,
-    frame::{Tolerances, ascii, rtu, tcp},
+    Error,
+    frame::{MAX_PDU_LEN, Pdu, ascii, rtu, tcp},
 };
 
 /// [`Rtu`], [`Ascii`] or [`Tcp`].
@@ -34,186 +38,98 @@ pub(super) type Envelope<'a> = tcp::Frame<&'a [u8]>;
 pub trait Link: Copy + Debug + 'static {
     /// It has broadcasts, and no transactions.
     const SERIAL: bool;
-    /// Silence separates its frames.
-    const TIMED: bool;
     const EMPTY: Self::Buffer;
+    const IN_STEP: Self::Standings;
     type Buffer: AsRef<[u8]> + AsMut<[u8]> + Clone + Debug + Send + Sync;
+    /// One for each unit, where replies can be mistaken for each other.
+    type Standings: AsMut<[Standing]> + Clone + Debug + Send + Sync;
     type Replies: Receiver;
     type Requests: Receiver;
 
-    fn encode(frame: Envelope<'_>, buffer: &mut [u8]) -> Result<usize, Error>;
+    /// What applies of the configured timing.
+    fn timing(config: &Config) -> Timing;
+
+    fn encode(frame: tcp::Frame<impl Pdu>, buffer: &mut [u8]) -> Result<usize, Error>;
+
+    /// The PDU of the frame of `len` bytes that was encoded into `buffer`.
+    fn pdu(buffer: &Self::Buffer, len: usize) -> &[u8];
 }
 
 impl Link for Rtu {
     const SERIAL: bool = true;
-    const TIMED: bool = true;
     const EMPTY: Self::Buffer = [0; rtu::Frame::MAX_LEN];
+    const IN_STEP: Self::Standings = [Standing::IN_STEP; 256];
     type Buffer = [u8; rtu::Frame::MAX_LEN];
-    type Replies = Deframer<rtu::Replies, { rtu::Frame::MAX_LEN }>;
-    type Requests = rtu::Deframer;
+    type Standings = [Standing; 256];
+    type Replies = Window<Replies>;
+    type Requests = Window<Requests>;
 
     #[inline]
-    fn encode(frame: Envelope<'_>, buffer: &mut [u8]) -> Result<usize, Error> {
+    fn timing(config: &Config) -> Timing {
+        config.timing
+    }
+
+    #[inline(always)]
+    fn encode(frame: tcp::Frame<impl Pdu>, buffer: &mut [u8]) -> Result<usize, Error> {
         rtu::Frame { unit: frame.unit, pdu: frame.pdu }.encode(buffer)
+    }
+
+    #[inline]
+    fn pdu(buffer: &Self::Buffer, len: usize) -> &[u8] {
+        buffer.get(1..len.wrapping_sub(2)).unwrap_or_default()
     }
 }
 
 impl Link for Ascii {
     const SERIAL: bool = true;
-    const TIMED: bool = false;
-    const EMPTY: Self::Buffer = [0; ascii::Frame::MAX_LEN];
-    type Buffer = [u8; ascii::Frame::MAX_LEN];
-    type Replies = ascii::Deframer;
-    type Requests = ascii::Deframer;
+    const EMPTY: Self::Buffer = [0; ascii::Frame::MAX_LEN + MAX_PDU_LEN];
+    const IN_STEP: Self::Standings = Rtu::IN_STEP;
+    /// The text, and behind it the PDU as bytes.
+    type Buffer = [u8; ascii::Frame::MAX_LEN + MAX_PDU_LEN];
+    type Standings = [Standing; 256];
+    type Replies = Characters;
+    type Requests = Characters;
 
-    fn encode(frame: Envelope<'_>, buffer: &mut [u8]) -> Result<usize, Error> {
+    fn timing(config: &Config) -> Timing {
+        // The serial line guide allows a second between characters (2.5.2.1).
+        let gap = config.timeout.max(Duration::from_millis(1000));
+        Timing { character: config.timing.character, gap, ..Timing::NONE }
+    }
+
+    fn encode(frame: tcp::Frame<impl Pdu>, buffer: &mut [u8]) -> Result<usize, Error> {
+        if let Some(behind) = buffer.get_mut(ascii::Frame::MAX_LEN..) {
+            frame.pdu.write(&mut Writer::new(behind))?;
+        }
         ascii::Frame { unit: frame.unit, pdu: frame.pdu }.encode(buffer)
+    }
+
+    fn pdu(buffer: &Self::Buffer, len: usize) -> &[u8] {
+        let pdu_len = len.saturating_sub(":0100\r\n".len()) / 2;
+        let behind = buffer.get(ascii::Frame::MAX_LEN..);
+        behind.and_then(|behind| behind.get(..pdu_len)).unwrap_or_default()
     }
 }
 
 impl Link for Tcp {
     const SERIAL: bool = false;
-    const TIMED: bool = false;
     const EMPTY: Self::Buffer = [0; tcp::Frame::MAX_LEN];
+    const IN_STEP: Self::Standings = [];
     type Buffer = [u8; tcp::Frame::MAX_LEN];
-    type Replies = tcp::Deframer;
-    type Requests = tcp::Deframer;
+    type Standings = [Standing; 0];
+    type Replies = Window<Headers<true>>;
+    type Requests = Window<Headers<false>>;
 
-    fn encode(frame: Envelope<'_>, buffer: &mut [u8]) -> Result<usize, Error> {
+    fn timing(config: &Config) -> Timing {
+        Timing { gap: config.timeout, ..Timing::NONE }
+    }
+
+    #[inline]
+    fn encode(frame: tcp::Frame<impl Pdu>, buffer: &mut [u8]) -> Result<usize, Error> {
         frame.encode(buffer)
     }
-}
-
-/// A framing that an exchange can listen with.
-pub trait Listener: Framing<Kind = ErrorKind> + Clone + Debug + Send + Sync {
-    fn new(allowed: Tolerances) -> Self;
-    fn await_reply(&mut self, _unit: Unit, _request: &[u8]) {}
-    fn open<'a>(frame: &'a Self::Frame<'_>) -> Envelope<'a>;
-
-    /// Whether a flush would bring out a frame, good or bad, and not just cut off a slow one.
-    fn gains_by_flush<const N: usize>(deframer: &Deframer<Self, N>) -> bool {
-        let (mut trial, mut damaged) = (deframer.clone(), false);
-        while let Some(event) = trial.flush() {
-            match event {
-                Event::Frame(..) => return true,
-                Event::Invalid(..) => damaged = true,
-                Event::Incomplete(_) => return false,
-                Event::Skipped(_) => {}
-            }
-        }
-        damaged
-    }
-}
-
-impl Listener for rtu::Replies {
-    #[inline]
-    fn new(_: Tolerances) -> Self {
-        Self::default()
-    }
 
     #[inline]
-    fn await_reply(&mut self, unit: Unit, request: &[u8]) {
-        *self = Self::to(unit, request);
-    }
-
-    #[inline]
-    fn gains_by_flush<const N: usize>(deframer: &Deframer<Self, N>) -> bool {
-        !deframer.framing().starts_reply(deframer.held())
-    }
-
-    #[inline]
-    fn open<'a>(frame: &'a rtu::Frame<&[u8]>) -> Envelope<'a> {
-        Envelope { transaction: 0, unit: frame.unit, pdu: frame.pdu }
-    }
-}
-
-impl Listener for rtu::Framing {
-    fn new(_: Tolerances) -> Self {
-        let mut framing = Self::default();
-        framing.set_sender(Some(Direction::Host));
-        framing
-    }
-
-    fn open<'a>(frame: &'a rtu::Frame<&[u8]>) -> Envelope<'a> {
-        rtu::Replies::open(frame)
-    }
-}
-
-impl Listener for ascii::Framing {
-    fn new(allowed: Tolerances) -> Self {
-        Self::new(allowed)
-    }
-
-    fn open<'a>((frame, _): &'a Self::Frame<'_>) -> Envelope<'a> {
-        Envelope { transaction: 0, unit: frame.unit, pdu: &frame.pdu }
-    }
-}
-
-impl Listener for tcp::Framing {
-    fn new(_: Tolerances) -> Self {
-        Self::default()
-    }
-
-    fn open<'a>(frame: &'a Envelope<'_>) -> Envelope<'a> {
-        *frame
-    }
-}
-
-/// A deframer of any capacity.
-pub trait Receiver: Clone + Debug + Send + Sync {
-    fn new(allowed: Tolerances) -> Self;
-    fn await_reply(&mut self, unit: Unit, request: &[u8]);
-    fn is_empty(&self) -> bool;
-    fn gains_by_flush(&self) -> bool;
-
-    /// Gives the next event to `take`, unless it is noise. Without input, it flushes.
-    /// Returns whether there was an event.
-    fn next(
-        &mut self,
-        input: Option<&mut &[u8]>,
-        take: impl FnOnce(Result<Envelope<'_>, Error>),
-    ) -> bool;
-}
-
-impl<F: Listener, const N: usize> Receiver for Deframer<F, N> {
-    #[inline]
-    fn new(allowed: Tolerances) -> Self {
-        Self::new(F::new(allowed))
-    }
-
-    #[inline]
-    fn await_reply(&mut self, unit: Unit, request: &[u8]) {
-        self.clear();
-        self.framing_mut().await_reply(unit, request);
-    }
-
-    #[inline]
-    fn is_empty(&self) -> bool {
-        self.held().is_empty()
-    }
-
-    #[inline]
-    fn gains_by_flush(&self) -> bool {
-        F::gains_by_flush(self)
-    }
-
-    #[inline]
-    fn next(
-        &mut self,
-        input: Option<&mut &[u8]>,
-        take: impl FnOnce(Result<Envelope<'_>, Error>),
-    ) -> bool {
-        let event = match input {
-            Some(input) => self.next(input),
-            None => self.flush(),
-        };
-        take(match &event {
-            Some(Event::Frame(frame, _)) => Ok(F::open(frame)),
-            Some(Event::Invalid(error, _)) => Err(*error),
-            // A lone byte is line noise more often than the start of a frame.
-            Some(Event::Incomplete([_, _, ..])) => Err(ErrorKind::TooShort.into()),
-            other => return other.is_some(),
-        });
-        true
+    fn pdu(buffer: &Self::Buffer, len: usize) -> &[u8] {
+        buffer.get(tcp::HEADER_LEN..len).unwrap_or_default()
     }
 }

@@ -2,7 +2,7 @@
 
 use codec_core::{
     Outcome, Scan,
-    grammar::{byte, byte_as, fail, literal, outcome, take},
+    grammar::{byte, byte_as, fail, literal, outcome},
     writer::Writer,
 };
 use nom::Parser;
@@ -10,7 +10,10 @@ use nom::Parser;
 use super::{MAX_PDU_LEN, Pdu, PduBuffer, Tolerances, Unit};
 use crate::{Error, ErrorKind, Parsed};
 
-const START: u8 = b':';
+pub(crate) const START: u8 = b':';
+/// A colon in noise is not followed by most of a unit and a function.
+pub(crate) const HEADER_LEN: usize = ":0103".len();
+pub(crate) const HEADER_DIGITS: usize = 3;
 
 /// An ASCII frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,55 +89,83 @@ fn digit(character: u8) -> u8 {
     *DIGITS.get(usize::from(character)).unwrap_or(&NO_DIGIT)
 }
 
+/// What follows the colon.
+pub(crate) enum Piece {
+    Byte(u8),
+    /// The line's end, with the tolerance that it needed.
+    End(Tolerances),
+}
+
+/// Two hex digits, as their byte and the marks of both.
+#[inline(always)]
+fn hex_byte(input: &[u8], allowed: Tolerances) -> Parsed<'_, (u8, u8)> {
+    let refused =
+        if allowed.contains(Tolerances::LOWER_CASE) { NO_DIGIT } else { NO_DIGIT | LOWER };
+    let nibble = byte_as(ErrorKind::HexDigit, |c| Some(digit(c)).filter(|d| d & refused == 0));
+    let (rest, high) = nibble(input)?;
+    let (rest, low) = nibble(rest)?;
+    Ok((rest, (high << 4 | low & 0xF, high | low)))
+}
+
+#[inline]
+pub(crate) fn piece(input: &[u8], allowed: Tolerances) -> Parsed<'_, Piece> {
+    let end = |character| literal(character, ErrorKind::LineEnd);
+    match byte(input)? {
+        (rest, b'\n') if allowed.contains(Tolerances::BARE_LINE_FEED) => {
+            Ok((rest, Piece::End(Tolerances::BARE_LINE_FEED)))
+        }
+        (_, b'\r' | b'\n' | START) => {
+            (end(b'\r'), end(b'\n')).map(|_| Piece::End(Tolerances::NONE)).parse(input)
+        }
+        _ => hex_byte(input, allowed).map(|(rest, (byte, _))| (rest, Piece::Byte(byte))),
+    }
+}
+
+pub(crate) fn too_long() -> Error {
+    Error::new(ErrorKind::TooLong).with_expected(MAX_PDU_LEN)
+}
+
+/// The PDU in the bytes after the unit, which end with the LRC. An error's place is in the text.
+#[inline]
+pub(crate) fn checked_pdu(unit: u8, bytes: &[u8]) -> Result<&[u8], Error> {
+    let place_after = |bytes: &[u8]| bytes.len().wrapping_mul(2).wrapping_add(":01".len());
+    let Some((pdu @ [_, ..], &[found])) = bytes.split_last_chunk() else {
+        return Err(Error::new(ErrorKind::TooShort).at(place_after(bytes)));
+    };
+    match lrc(unit, pdu) {
+        expected if expected == found => Ok(pdu),
+        expected => {
+            let error = Error::new(ErrorKind::Checksum).with_expected(expected).with_found(found);
+            Err(error.at(place_after(pdu)))
+        }
+    }
+}
+
 fn frame<'a>(
     input: &'a [u8],
     allowed: Tolerances,
     pdu: &mut PduBuffer,
 ) -> Parsed<'a, (Unit, Tolerances)> {
-    let refused =
-        if allowed.contains(Tolerances::LOWER_CASE) { NO_DIGIT } else { NO_DIGIT | LOWER };
-    let nibble = || byte_as(ErrorKind::HexDigit, |c| Some(digit(c)).filter(|d| d & refused == 0));
-    let (body, ((), high, low)) =
-        (literal(START, ErrorKind::Start), nibble(), nibble()).parse(input)?;
-    let unit = high << 4 | low & 0xF;
-
-    let (mut marks, mut count) = (high | low, 0_usize);
-    for (slot, pair) in pdu.bytes.iter_mut().zip(body.chunks_exact(2)) {
-        let [high, low] = *pair else { break };
-        let (high, low) = (digit(high), digit(low));
-        if (high | low) & refused != 0 {
-            break;
-        }
-        (*slot, marks, count) = (high << 4 | low & 0xF, marks | high | low, count.wrapping_add(1));
+    let (body, ()) = literal(START, ErrorKind::Start)(input)?;
+    let (mut tail, (unit, mut marks)) = hex_byte(body, allowed)?;
+    let mut count = 0_usize;
+    for (slot, pair) in pdu.bytes.iter_mut().zip(tail.chunks_exact(2)) {
+        let Ok((_, (byte, mark))) = hex_byte(pair, allowed) else { break };
+        (*slot, marks, count) = (byte, marks | mark, count.wrapping_add(1));
     }
-    let (tail, _) = take(count.wrapping_mul(2))(body)?;
-    let (rest, mut used) = match byte(tail)? {
-        (rest, b'\n') if allowed.contains(Tolerances::BARE_LINE_FEED) => {
-            (rest, Tolerances::BARE_LINE_FEED)
-        }
-        (_, b'\r' | b'\n' | START) => {
-            let end = |character| literal(character, ErrorKind::LineEnd);
-            (end(b'\r'), end(b'\n')).map(|_| Tolerances::NONE).parse(tail)?
-        }
-        _ => {
-            // Either of the two is no digit, or the pair had no room.
-            (nibble(), nibble()).parse(tail)?;
-            return fail(tail, Error::new(ErrorKind::TooLong).with_expected(MAX_PDU_LEN));
-        }
+    tail = tail.get(count.wrapping_mul(2)..).unwrap_or_default();
+    let (rest, Piece::End(mut used)) = piece(tail, allowed)? else {
+        return fail(tail, too_long());
     };
     if marks & LOWER != 0 {
         used |= Tolerances::LOWER_CASE;
     }
-    let Some(([_, ..], &[found])) = pdu.bytes.get(..count).and_then(<[u8]>::split_last_chunk)
-    else {
-        return fail(tail, ErrorKind::TooShort);
+    pdu.len = match checked_pdu(unit, pdu.bytes.get(..count).unwrap_or_default()) {
+        Ok(checked) => checked.len(),
+        Err(error) => {
+            return fail(error.offset().and_then(|at| input.get(at..)).unwrap_or(tail), error);
+        }
     };
-    pdu.len = count.wrapping_sub(1);
-    let expected = lrc(unit, pdu);
-    if found != expected {
-        let error = Error::new(ErrorKind::Checksum).with_expected(expected).with_found(found);
-        return fail(take(pdu.len.wrapping_mul(2))(body)?.0, error);
-    }
     Ok((rest, (Unit(unit), used)))
 }
 
@@ -174,9 +205,8 @@ impl codec_core::Framing for Framing {
             None if last => window.len(),
             None => return Scan::NeedMore,
         };
-        // A colon in noise is not followed by most of a unit and a function.
-        let header = window.iter().take(len.min(":0103".len()));
-        if header.filter(|character| character.is_ascii_hexdigit()).count() < 3 {
+        let header = window.iter().take(len.min(HEADER_LEN));
+        if header.filter(|character| character.is_ascii_hexdigit()).count() < HEADER_DIGITS {
             return Scan::Skip(1);
         }
         Scan::Invalid(error, len)

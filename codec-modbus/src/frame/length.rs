@@ -1,14 +1,14 @@
 //! How long a PDU is, going by its first bytes.
 
-use codec_core::Direction;
+use codec_core::{Direction, SMALL_CODE};
 
 use crate::message::DEVICE_ID;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Length {
+pub(crate) enum Length {
     Known(usize),
-    /// The byte count is yet to come.
-    TooEarly,
+    /// A byte count is yet to come.
+    AtLeast(usize),
     /// The function has no layout that we know.
     Unknown,
 }
@@ -24,9 +24,10 @@ pub fn sender(pdu: &[u8]) -> Option<Direction> {
 }
 
 #[inline(always)]
-pub(super) fn length(pdu: &[u8], from: Direction) -> Length {
+pub(crate) fn length(pdu: &[u8], from: Direction) -> Length {
     match from {
         Direction::Host => of_request(pdu),
+        Direction::Device if SMALL_CODE => of_reply_out_of_line(pdu),
         Direction::Device => of_reply(pdu),
     }
 }
@@ -42,43 +43,49 @@ fn of_request(pdu: &[u8]) -> Length {
         [20 | 21, ..] => counted(pdu, 1),
         [15 | 16, ..] => counted(pdu, 5),
         [23, ..] => counted(pdu, 9),
-        [] | [43] => Length::TooEarly,
+        [] | [43] => Length::AtLeast(pdu.len().wrapping_add(1)),
         _ => Length::Unknown,
     }
+}
+
+#[inline(never)]
+fn of_reply_out_of_line(pdu: &[u8]) -> Length {
+    of_reply(pdu)
 }
 
 #[inline(always)]
 fn of_reply(pdu: &[u8]) -> Length {
     match *pdu {
-        // Most replies are reads, which are worth a way past the call unless flash is scarce.
-        [1..=4, ..] if !cfg!(target_os = "none") => counted(pdu, 1),
-        _ => of_any_reply(pdu),
+        [] | [1..=4 | 12 | 17 | 20 | 21 | 23, ..] => counted(pdu, 1),
+        [7 | 0x81..=0xFF, ..] => Length::Known(2),
+        [5 | 6 | 8 | 11 | 15 | 16, ..] => Length::Known(5),
+        [22, ..] => Length::Known(7),
+        // The count has two bytes, but no PDU is long enough to need the first.
+        [24, ..] => counted(pdu, 2),
+        [43] => Length::AtLeast(2),
+        [43, DEVICE_ID, ..] => of_identification(pdu),
+        _ => Length::Unknown,
     }
 }
 
-fn of_any_reply(pdu: &[u8]) -> Length {
-    // Where the first byte count stands, and how many follow each other.
-    let (mut at, counts) = match *pdu {
-        [7 | 0x81..=0xFF, ..] => return Length::Known(2),
-        [5 | 6 | 8 | 11 | 15 | 16, ..] => return Length::Known(5),
-        [22, ..] => return Length::Known(7),
-        [] | [1..=4 | 12 | 17 | 20 | 21 | 23, ..] => (1_usize, 1),
-        // The count has two bytes, but no PDU is long enough to need the first.
-        [24, ..] => (2, 1),
-        [43, kind, ..] if kind != DEVICE_ID => return Length::Unknown,
-        [43, ..] => (8, *pdu.get(6).unwrap_or(&1)),
-        _ => return Length::Unknown,
-    };
-    for _ in 0..counts {
-        let Some(&count) = pdu.get(at) else { return Length::TooEarly };
-        at = at.wrapping_add(2).wrapping_add(count.into());
+/// Its header ends with the number of objects, and each object has an id and a byte count.
+#[cold]
+#[inline(never)]
+fn of_identification(pdu: &[u8]) -> Length {
+    let mut end = 7_usize;
+    let Some(&objects) = pdu.get(6) else { return Length::AtLeast(end) };
+    for _ in 0..objects {
+        let Some(&count) = pdu.get(end.wrapping_add(1)) else {
+            return Length::AtLeast(end.wrapping_add(2));
+        };
+        end = end.wrapping_add(2).wrapping_add(count.into());
     }
-    Length::Known(at.wrapping_sub(1))
+    Length::Known(end)
 }
 
 /// The end of the bytes that the count at `at` announces.
 #[inline]
 fn counted(pdu: &[u8], at: usize) -> Length {
     let end = |&count: &u8| Length::Known(at.wrapping_add(1).wrapping_add(count.into()));
-    pdu.get(at).map_or(Length::TooEarly, end)
+    pdu.get(at).map_or(Length::AtLeast(at.wrapping_add(1)), end)
 }

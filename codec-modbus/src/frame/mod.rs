@@ -4,7 +4,7 @@
 //! [`message`](crate::message) to read. A frame to encode may have any [`Pdu`].
 
 pub mod ascii;
-mod length;
+pub(crate) mod length;
 mod pdu;
 pub mod rtu;
 pub mod tcp;

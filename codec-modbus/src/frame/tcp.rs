@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{Error, ErrorKind, Parsed, message::Function};
 
-const HEADER_LEN: usize = 7;
+pub(crate) const HEADER_LEN: usize = 7;
 const LENGTH_AT: usize = 4;
 
 /// A TCP frame.
@@ -82,7 +82,7 @@ fn own_lengths(body: &[u8], len: usize) -> [Length; 2] {
 }
 
 /// Whether `bytes` start with a header whose length fits a known function. `None` if too early.
-fn is_sound(bytes: &[u8], last: bool) -> Option<bool> {
+pub(crate) fn is_sound(bytes: &[u8], last: bool) -> Option<bool> {
     let (body, (.., len)) = match header(bytes) {
         Ok(parsed) => parsed,
         Err(cause) => return (last || !cause.is_incomplete()).then_some(false),
@@ -92,7 +92,21 @@ fn is_sound(bytes: &[u8], last: bool) -> Option<bool> {
     }
     let lengths = own_lengths(body, len);
     let fits = lengths.contains(&Length::Known(len));
-    (fits || last || body.len() >= len || !lengths.contains(&Length::TooEarly)).then_some(fits)
+    let may_yet_fit =
+        body.len() < len && lengths.iter().any(|own| matches!(own, Length::AtLeast(_)));
+    (fits || last || !may_yet_fit).then_some(fits)
+}
+
+/// The length of the frame whose header `bytes` start with.
+pub(crate) fn frame_len(bytes: &[u8]) -> Option<usize> {
+    header(bytes).ok().map(|(_, (.., len))| len.wrapping_add(HEADER_LEN))
+}
+
+/// Noise has neither the protocol identifier nor the length of a header.
+pub(crate) fn resembles_header(bytes: &[u8]) -> bool {
+    let has_protocol = bytes.get(2..LENGTH_AT + 2).is_some_and(|rest| rest.starts_with(&[0, 0]));
+    let has_length = matches!(bytes.get(LENGTH_AT..=HEADER_LEN), Some([0, 2..=254, ..]));
+    has_protocol || has_length
 }
 
 /// It holds two frames, so that it can look for the next header behind a bad one.
@@ -140,13 +154,8 @@ impl Framing {
             len = len.wrapping_add(1);
         }
         self.adrift = len == Frame::MAX_LEN && !(last && len == window.len());
-        // Noise has neither the protocol identifier nor the length of a header.
-        Some(match window.get(..len)? {
-            [_, _, 0, 0, _, _, ..] | [_, _, _, _, 0, 2..=254, _, _, ..] => {
-                Scan::Invalid(error, len)
-            }
-            _ => Scan::Skip(len),
-        })
+        let is_frame = resembles_header(window.get(..len)?);
+        Some(if is_frame { Scan::Invalid(error, len) } else { Scan::Skip(len) })
     }
 }
 

@@ -1,6 +1,8 @@
 //! A reply, checked against its request.
 
-use super::{Bits, DEVICE_ID, EXCEPTION, ExceptionCode, Registers, Reply};
+use codec_core::SMALL_CODE;
+
+use super::{Bits, DEVICE_ID, EXCEPTION, ExceptionCode, Function, Registers, Reply};
 use crate::{Error, ErrorKind};
 
 /// A reply that is known to answer its request: the function, the amount of data and the repeated
@@ -30,6 +32,7 @@ impl Asked {
 
 impl<'a> Answer<'a> {
     /// Checks the PDU of a reply against that of its request.
+    #[inline(always)]
     pub fn new(request: &[u8], reply: &'a [u8]) -> Result<Self, Error> {
         match disagreement(request, reply) {
             None => Ok(Self { asked: Asked::of(request), pdu: reply }),
@@ -86,47 +89,70 @@ impl<'a> Answer<'a> {
 }
 
 /// How a reply differs from what its request calls for: where, the right value and the wrong one.
-#[inline]
-fn disagreement(request: &[u8], reply: &[u8]) -> Option<(ErrorKind, usize, usize, usize)> {
+type Difference = (ErrorKind, usize, usize, usize);
+
+#[inline(always)]
+fn disagreement(request: &[u8], reply: &[u8]) -> Option<Difference> {
     let (&[asked, ..], &[function, ..]) = (request, reply) else {
         return Some((ErrorKind::TooShort, 0, 1, 0));
     };
-    if function & !EXCEPTION != asked {
-        return Some((ErrorKind::WrongFunction, 0, asked.into(), (function & !EXCEPTION).into()));
-    }
-    let count_differs = |at: usize, expected: usize| {
-        let found = reply.get(at).map_or(0, |&count| count.into());
-        (found != expected).then_some((ErrorKind::ReplyLength, at, expected, found))
-    };
-    // How long the reply is, where the request settles that, and how much of it is repeated.
-    let (len, repeated) = match (request, reply_byte_count(request)) {
-        _ if function != asked => (2, 0),
-        (_, Some(count)) => {
-            // The whole count comes first, then that of each group of a file read.
-            let (mut at, mut expected) = (1_usize, usize::from(count));
-            let (mut groups, mut next) = (file_quantities(request), 2_usize);
-            loop {
-                if let Some(difference) = count_differs(at, expected) {
-                    return Some(difference);
-                }
-                let Some(quantity) = groups.next() else { break };
-                (at, expected) = (next, usize::from(quantity) << 1 | 1);
-                next = at.wrapping_add(expected).wrapping_add(1);
-            }
-            (usize::from(count).wrapping_add(2), 0)
+    let len = match reply_byte_count(request) {
+        _ if function & !EXCEPTION != asked => {
+            return Some((
+                ErrorKind::WrongFunction,
+                0,
+                asked.into(),
+                (function & !EXCEPTION).into(),
+            ));
         }
-        ([15 | 16, ..], _) => (5, 5),
-        ([5 | 6 | 21 | 22, ..] | [8, 0, 0, ..], _) => (request.len(), request.len()),
-        ([8, ..] | [43, DEVICE_ID, ..], _) => (reply.len().max(3), 3),
-        _ => return None,
+        _ if function != asked => Ok(2),
+        Some(count) => counted_len(request, reply, count.into()),
+        None => repeated_len(request, reply),
+    };
+    let len = match len {
+        Ok(len) => len,
+        Err(difference) => return Some(difference),
+    };
+    let kind = if reply.len() < len { ErrorKind::TooShort } else { ErrorKind::TooLong };
+    (reply.len() != len).then_some((kind, len.min(reply.len()), len, reply.len()))
+}
+
+/// The length of the reply to a read, if its byte counts are right.
+#[inline(always)]
+fn counted_len(request: &[u8], reply: &[u8], count: usize) -> Result<usize, Difference> {
+    let check = |at: usize, expected: usize| match reply.get(at).map_or(0, |&count| count.into()) {
+        found if found == expected => Ok(()),
+        found => Err((ErrorKind::ReplyLength, at, expected, found)),
+    };
+    check(1, count)?;
+    // Each group of a file read has a count of its own.
+    if request.first() == Some(&Function::READ_FILE_RECORDS.0) {
+        let mut at = 2_usize;
+        for quantity in file_quantities(request) {
+            let expected = usize::from(quantity) << 1 | 1;
+            check(at, expected)?;
+            at = at.wrapping_add(expected).wrapping_add(1);
+        }
+    }
+    Ok(count.wrapping_add(2))
+}
+
+/// The length of any other reply, if it repeats what it must of the request.
+#[inline]
+fn repeated_len(request: &[u8], reply: &[u8]) -> Result<usize, Difference> {
+    let (len, repeated) = match request {
+        [15 | 16, ..] => (5, 5),
+        // These diagnostics return their data: loopback, restart, delimiter, and the two that clear.
+        [5 | 6 | 21 | 22, ..] | [8, 0, 0 | 1 | 3 | 10 | 20, ..] => (request.len(), request.len()),
+        [8, ..] | [43, DEVICE_ID, ..] => (reply.len().max(3), 3),
+        _ => (reply.len(), 0),
     };
     for (at, (&expected, &found)) in (0..repeated).zip(request.iter().zip(reply)) {
         if expected != found {
-            return Some((ErrorKind::ReplyEcho, at, expected.into(), found.into()));
+            return Err((ErrorKind::ReplyEcho, at, expected.into(), found.into()));
         }
     }
-    let kind = if reply.len() < len { ErrorKind::TooShort } else { ErrorKind::TooLong };
-    (reply.len() != len).then_some((kind, len.min(reply.len()), len, reply.len()))
+    Ok(len)
 }
 
 #[inline]
@@ -135,25 +161,38 @@ fn short(number: usize) -> u16 {
 }
 
 /// The byte count of the reply to a read.
+#[inline(always)]
 pub(crate) fn reply_byte_count(request: &[u8]) -> Option<u16> {
+    #[inline(never)]
+    fn out_of_line(request: &[u8]) -> Option<u16> {
+        byte_count(request)
+    }
+    if SMALL_CODE { out_of_line(request) } else { byte_count(request) }
+}
+
+#[inline(always)]
+fn byte_count(request: &[u8]) -> Option<u16> {
     let quantity = Asked::of(request).quantity;
     match request.first()? {
         1 | 2 => Some(quantity.div_ceil(8)),
         3 | 4 | 23 => Some(quantity.saturating_mul(2)),
-        20 => Some(file_quantities(request).fold(0, |sum: u16, quantity| {
-            sum.wrapping_add(u16::from(quantity).wrapping_add(1).wrapping_mul(2))
-        })),
+        20 => Some(file_byte_count(request)),
         _ => None,
     }
+}
+
+fn file_byte_count(request: &[u8]) -> u16 {
+    let of_group = |quantity: u8| u16::from(quantity).wrapping_add(1).wrapping_mul(2);
+    file_quantities(request).map(of_group).fold(0, u16::wrapping_add)
 }
 
 /// How many records each group of a file read asks for. No legal number needs its high byte.
 #[inline]
 fn file_quantities(request: &[u8]) -> impl Iterator<Item = u8> {
-    let mut rest = if let [20, _, groups @ ..] = request { groups } else { &[] };
+    // The groups follow the function and the byte count, and each ends with its quantity.
+    let mut at = 1_usize;
     core::iter::from_fn(move || {
-        let (&[.., quantity], after) = rest.split_first_chunk::<7>()?;
-        rest = after;
-        Some(quantity)
+        at = at.wrapping_add(7);
+        request.get(at).copied()
     })
 }

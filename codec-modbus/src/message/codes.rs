@@ -97,6 +97,16 @@ code_set! {
     }
 }
 
+impl Diagnostic {
+    /// The sub-function of a PDU, if it is a diagnostic.
+    #[inline]
+    pub(crate) fn of(pdu: &[u8]) -> Option<Self> {
+        let &[function, high, low] = pdu.first_chunk()?;
+        (Function(function) == Function::DIAGNOSTICS)
+            .then_some(Self(u16::from_be_bytes([high, low])))
+    }
+}
+
 code_set! {
     /// An object of a device's identification. Those from 128 on are the vendor's own.
     pub struct DeviceObjectId(u8) {

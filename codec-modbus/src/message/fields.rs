@@ -46,15 +46,25 @@ pub(super) fn check_span(address: u16, quantity: usize, most: u16) -> Result<u16
     }
 }
 
-/// An address and a quantity.
+/// An address and a quantity. The last address is left to [`check_addresses`].
 #[inline]
 pub(super) fn span(most: u16) -> impl Fn(&[u8]) -> Parsed<'_, (u16, u16)> {
     move |input| {
         let (at_quantity, address) = be_u16(input)?;
         let (rest, quantity) = be_u16(at_quantity)?;
-        checked(at_quantity, check_span(address, quantity.into(), most))?;
+        checked(at_quantity, check_quantity(quantity.into(), most))?;
         Ok((rest, (address, quantity)))
     }
+}
+
+/// Checks the last address of the span at `at` in a whole PDU. The specification has a server do
+/// this after it has checked every quantity and byte count.
+pub(super) fn check_addresses(pdu: &[u8], at: usize) -> Result<(), Error> {
+    let Ok((_, (address, quantity))) = span(u16::MAX)(pdu.get(at..).unwrap_or_default()) else {
+        return Ok(());
+    };
+    let checked = check_span(address, quantity.into(), u16::MAX);
+    checked.map(drop).map_err(|error| error.at(at.wrapping_add(2)))
 }
 
 /// A byte count that `fits`, and so many bytes.

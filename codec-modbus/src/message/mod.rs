@@ -32,4 +32,4 @@ pub const MAX_WRITE_REGISTERS: u16 = 123;
 /// The MEI type that makes function 43 a device identification.
 pub(crate) const DEVICE_ID: u8 = 14;
 /// Added to the function code of a refusal.
-const EXCEPTION: u8 = 0x80;
+pub(crate) const EXCEPTION: u8 = 0x80;

@@ -139,7 +139,10 @@ impl<'a> Registers<'a> {
 
     #[inline]
     pub(super) fn write(&self, writer: &mut Writer<'_>) {
-        self.iter().for_each(|register| _ = writer.bytes(&register.to_be_bytes()));
+        self.iter().for_each(|register| {
+            let [high, low] = register.to_be_bytes();
+            writer.byte(high).byte(low);
+        });
     }
 }
 

@@ -11,8 +11,9 @@ use super::{
     Function, List, MAX_READ_BITS, MAX_READ_REGISTERS, MAX_WRITE_BITS, MAX_WRITE_REGISTERS,
     ReadCode, Registers,
     fields::{
-        all, check_function, check_quantity, checked, coil, coil_word, count, counted, diagnostic,
-        read_bits, read_code, read_registers, span, write_checked, write_words,
+        all, check_addresses, check_function, check_quantity, checked, coil, coil_word, count,
+        counted, diagnostic, read_bits, read_code, read_registers, span, write_checked,
+        write_words,
     },
 };
 use crate::{
@@ -89,22 +90,13 @@ impl<'a> Reply<'a> {
     pub const MAX_LEN: usize = MAX_PDU_LEN;
 
     /// Decodes a whole PDU.
-    #[inline(always)]
     pub fn decode(pdu: &'a [u8]) -> Result<Self, Error> {
-        // Most replies are register reads, which are worth a way past the call.
-        if let [function @ (3 | 4), data @ ..] = pdu {
-            match (function, read_registers(data)) {
-                (3, Ok(([], registers))) => return Ok(Self::ReadHoldingRegisters(registers)),
-                (_, Ok(([], registers))) => return Ok(Self::ReadInputRegisters(registers)),
-                _ => {}
-            }
-        }
-        Self::decode_any(pdu)
-    }
-
-    fn decode_any(pdu: &'a [u8]) -> Result<Self, Error> {
         check_len(pdu.len())?;
-        all(pdu, Self::parse(pdu))
+        let reply = all(pdu, Self::parse(pdu))?;
+        if let Self::WriteCoils { .. } | Self::WriteRegisters { .. } = reply {
+            check_addresses(pdu, 1)?;
+        }
+        Ok(reply)
     }
 
     /// Writes the PDU to the front of `buffer`, and returns its length.
@@ -270,7 +262,7 @@ impl Encode for Reply<'_> {
             }
             _ => {
                 let fill = |draft: &mut Writer<'_>| self.write_data(draft.byte(function));
-                return write_checked(writer, fill, |pdu| Reply::decode_any(pdu).map(drop));
+                return write_checked(writer, fill, |pdu| Reply::decode(pdu).map(drop));
             }
         }
         self.write_data(writer.byte(function));

@@ -1,7 +1,9 @@
 //! What a client sends.
 
+use core::ops::RangeInclusive;
+
 use codec_core::{
-    grammar::{be_u16, byte, fail},
+    grammar::{be_u16, byte, byte_as, fail},
     writer::Writer,
 };
 use nom::Parser;
@@ -10,8 +12,8 @@ use super::{
     Bits, DEVICE_ID, DeviceObjectId, Diagnostic, FileRead, FileWrite, Function, List,
     MAX_READ_BITS, MAX_READ_REGISTERS, MAX_WRITE_BITS, MAX_WRITE_REGISTERS, ReadCode, Registers,
     fields::{
-        all, check_function, check_span, checked, coil, coil_word, count, diagnostic, exactly,
-        read_code, span, write_checked, write_head, write_words,
+        all, check_addresses, check_function, check_span, checked, coil, coil_word, count,
+        diagnostic, exactly, read_code, span, write_checked, write_head, write_words,
     },
     reply_byte_count,
 };
@@ -83,7 +85,15 @@ impl<'a> Request<'a> {
     /// [`ExceptionCode::for_error`](super::ExceptionCode::for_error) says how to answer each.
     pub fn decode(pdu: &'a [u8]) -> Result<Self, Error> {
         check_len(pdu.len())?;
-        all(pdu, Self::parse(pdu))
+        let request = all(pdu, Self::parse(pdu))?;
+        // Where each address and quantity stands.
+        let spans: &[usize] = match request.function().0 {
+            1..=4 | 15 | 16 => &[1],
+            23 => &[1, 5],
+            _ => &[],
+        };
+        spans.iter().try_for_each(|&at| check_addresses(pdu, at))?;
+        Ok(request)
     }
 
     /// Writes the PDU to the front of `buffer`, and returns its length.
@@ -166,6 +176,7 @@ impl<'a> Request<'a> {
             (Function::REPORT_SERVER_ID, _) => Ok((data, Self::ReportServerId)),
             (Function::READ_FILE_RECORDS, _) => file_reads(pdu, data),
             (Function::WRITE_FILE_RECORDS, _) => {
+                file_byte_count(data, 0x09..=0xFB)?;
                 List::parse_counted.map(Self::WriteFileRecords).parse(data)
             }
             (Function::MASK_WRITE_REGISTER, _) => {
@@ -262,8 +273,14 @@ fn written_registers(most: u16) -> impl Fn(&[u8]) -> Parsed<'_, (u16, Registers<
     }
 }
 
+/// The byte count of a file request, which is checked before the groups are.
+fn file_byte_count(input: &[u8], limits: RangeInclusive<u8>) -> Parsed<'_, u8> {
+    byte_as(ErrorKind::ByteCount, |count| limits.contains(&count).then_some(count))(input)
+}
+
 fn file_reads<'a>(pdu: &[u8], data: &'a [u8]) -> Parsed<'a, Request<'a>> {
     const MOST: u16 = 251;
+    file_byte_count(data, 0x07..=0xF5)?;
     let (rest, groups) = List::parse_counted(data)?;
     match reply_byte_count(pdu) {
         Some(needed) if needed > MOST => {

@@ -6,7 +6,7 @@ use super::{
     Excerpt, FACTORY_ORDER,
     excerpt::{WORDS, place},
 };
-use crate::{ByteOrder, ExceptionCode, Reply, Request};
+use crate::{ByteOrder, ExceptionCode, Reply, Request, message::Function};
 
 /// Answers requests from a process image, as an MF1 does: functions 1 to 6, 15 and 16.
 #[derive(Clone, Debug)]
@@ -24,6 +24,18 @@ impl Default for Server {
 }
 
 impl Server {
+    /// The functions that it serves, for [`Device::with_functions`](crate::Device::with_functions).
+    pub const FUNCTIONS: &'static [Function] = &[
+        Function::READ_COILS,
+        Function::READ_DISCRETE_INPUTS,
+        Function::READ_HOLDING_REGISTERS,
+        Function::READ_INPUT_REGISTERS,
+        Function::WRITE_COIL,
+        Function::WRITE_REGISTER,
+        Function::WRITE_COILS,
+        Function::WRITE_REGISTERS,
+    ];
+
     /// A server whose registers have this order.
     pub const fn new(order: ByteOrder) -> Self {
         Self { order, registers: [0; WORDS], bits: [false; 16 * WORDS] }

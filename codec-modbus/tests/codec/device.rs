@@ -87,6 +87,11 @@ fn a_broadcast_is_handed_over_but_not_answered() {
 fn silence_ends_an_unusual_request_and_a_malformed_one_is_refused() {
     for (request, refusal) in [("01 03 0000 007E", "01 83 03"), ("01 01 FFFF 0002", "01 81 02")] {
         let mut device = device::<Rtu>();
+        assert_eq!(poll(&mut device, 7, &rtu(request)), Send(rtu(refusal)));
+    }
+    for (request, refusal) in [("01 03 0000", "01 83 03"), ("01 10 FFFF 0002 02 0000", "01 90 03")]
+    {
+        let mut device = device::<Rtu>();
         assert_eq!(poll(&mut device, 7, &rtu(request)), Wait(100_007));
         assert_eq!(poll(&mut device, 100_007, &[]), Send(rtu(refusal)));
     }

@@ -71,14 +71,15 @@ fn a_timeout_leaves_it_ready_and_a_late_reply_is_not_taken_for_the_next() {
     assert_eq!(poll(&mut host, SECOND, &[]), Fail(Timeout));
     assert_eq!((poll(&mut host, SECOND, &[]), value(&host)), (Fail(OutOfTurn), Err(OutOfTurn)));
     host.start(Unit(1), &READ).unwrap();
-    assert_eq!(poll(&mut host, 2 * SECOND, &data()), Send(rtu("01 03 006B 0001")));
-    assert_eq!(poll(&mut host, 2 * SECOND, &data()[..4]), Wait(2 * SECOND + 100_000));
+    assert_eq!(poll(&mut host, 3 * SECOND, &data()), Wait(3 * SECOND));
+    assert_eq!(poll(&mut host, 3 * SECOND, &[]), Send(rtu("01 03 006B 0001")));
+    assert_eq!(poll(&mut host, 3 * SECOND, &data()[..4]), Wait(3 * SECOND + 100_000));
     // Nor is the half of one that came before a request was dropped.
     host.start(Unit(1), &READ).unwrap();
-    assert!(matches!(poll(&mut host, 3 * SECOND, &[]), Send(_)));
-    assert!(matches!(poll(&mut host, 3 * SECOND, &data()[4..]), Wait(_)));
+    assert!(matches!(poll(&mut host, 6 * SECOND, &[]), Send(_)));
+    assert!(matches!(poll(&mut host, 6 * SECOND, &data()[4..]), Wait(_)));
     assert_eq!(
-        (poll(&mut host, 4 * SECOND, &rtu("01 03 02 0007")), value(&host)),
+        (poll(&mut host, 7 * SECOND, &rtu("01 03 02 0007")), value(&host)),
         (Done, Ok(Some(7)))
     );
     assert_eq!(
@@ -170,13 +171,15 @@ fn the_reply_to_an_unknown_function_ends_with_silence() {
 fn no_reply_is_awaited_to_a_broadcast_or_to_listen_only() {
     let mut host = Host::<Rtu>::new(Config::default());
     assert_eq!(host.start(Unit::BROADCAST, &READ).unwrap_err().kind(), Broadcast);
+    let mut start = 0;
     let mute =
         Request::Diagnostics { sub_function: Diagnostic::FORCE_LISTEN_ONLY, data: (&[0]).into() };
     for (unit, request, frame) in [(0, WRITE, "00 06 0001 0003"), (1, mute, "01 08 0004 0000")] {
         host.start(Unit(unit), &request).unwrap();
-        assert_eq!(poll(&mut host, 0, &[]), Send(rtu(frame)));
-        assert_eq!(poll(&mut host, 99_999, &rtu(frame)), Wait(100_000));
-        assert_eq!((poll(&mut host, 100_000, &[]), value(&host)), (Done, Err(OutOfTurn)));
+        assert_eq!(poll(&mut host, start, &[]), Send(rtu(frame)));
+        start += 100_000;
+        assert_eq!(poll(&mut host, start - 1, &rtu(frame)), Wait(start));
+        assert_eq!((poll(&mut host, start, &[]), value(&host)), (Done, Err(OutOfTurn)));
     }
 }
 
@@ -213,7 +216,7 @@ fn with_a_clock_it_keeps_t3_5_before_sending_and_t1_5_within_a_reply() {
     assert_eq!(poll(&mut host, 10_000, &[0]), Wait(14_011));
     let mut jammed = host.clone();
     assert_eq!(poll(&mut jammed, SECOND + 9_999, &[0]), Wait(SECOND + 10_000));
-    assert_eq!(poll(&mut jammed, SECOND + 10_000, &[0]), Fail(Timeout));
+    assert_eq!(poll(&mut jammed, SECOND + 10_000, &[0]), Fail(Busy));
     assert_eq!(poll(&mut host, 14_010, &[]), Wait(14_011));
     assert!(matches!(poll(&mut host, 14_011, &[]), Send(_)));
     // The timeout starts once the eight bytes have gone.

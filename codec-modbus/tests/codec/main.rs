@@ -12,3 +12,4 @@ mod rtu;
 mod rtu_stream;
 mod support;
 mod tcp;
+mod turns;

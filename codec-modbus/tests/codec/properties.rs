@@ -74,9 +74,12 @@ fn converse<T: Transport>(fates: &[(Fate, Fate)]) {
     let mut device = Device::<T>::new(Unit(1), Config::default()).unwrap();
     let mut late = Vec::new();
     for (&(there, back), address) in fates.iter().zip(0..) {
-        let now = u64::from(address) * 2_000_000;
+        let now = u64::from(address) * 3_000_000;
         host.start(Unit(1), &Request::ReadInputRegisters { address, quantity: 1 }).unwrap();
-        let Did::Send(request) = poll(&mut host, now, &std::mem::take(&mut late)) else { panic!() };
+        if !late.is_empty() {
+            assert_eq!(poll(&mut host, now, &std::mem::take(&mut late)), Did::Wait(now));
+        }
+        let Did::Send(request) = poll(&mut host, now, &[]) else { panic!() };
         let heard = [(now, there.apply(&request)), (now + 100_000, Vec::new())];
         if heard.iter().any(|(now, input)| poll(&mut device, *now, input) == Did::Done) {
             assert_eq!(device.request(), Ok(Request::ReadInputRegisters { address, quantity: 1 }));
@@ -86,7 +89,11 @@ fn converse<T: Transport>(fates: &[(Fate, Fate)]) {
             late = if matches!(back, Fate::Late) { reply } else { late };
         }
         let outcome = poll(&mut host, now + 1_000_000, &[]);
-        assert_eq!(outcome == Did::Done, there.is_kind() && back.is_kind(), "{outcome:?}");
+        assert_eq!(
+            outcome == Did::Done,
+            there.is_kind() && back.is_kind(),
+            "{outcome:?} {request:02X?}"
+        );
         if outcome == Did::Done {
             assert_eq!(host.reply().unwrap().registers(), Ok((&[address]).into()));
         }

@@ -1,7 +1,7 @@
 use std::hint::black_box;
 
 use codec_modbus::{
-    Direction, Registers, Reply, Request, Unit,
+    Answer, Config, Direction, Exchange, Host, Instant, Registers, Reply, Request, Rtu, Step, Unit,
     frame::{ascii, rtu, tcp},
 };
 use modbus_core::{Response, rtu::client};
@@ -12,12 +12,18 @@ use crate::harness::{Bench, Target, noise};
 const UNIT: Unit = Unit(1);
 
 pub fn add(bench: &mut Bench) {
-    encode_request(bench);
-    decode_rtu(bench, "Modbus RTU: decode 7 registers", 7, 1.5);
-    if cfg!(feature = "large-crc-table") {
-        decode_rtu(bench, "Modbus RTU: decode 125 registers, 8 KiB table", 125, 4.0);
-    } else {
-        decode_rtu(bench, "Modbus RTU: decode 125 registers", 125, 1.0);
+    for (quantity, frames, host) in [
+        (2, "Modbus RTU: read 2 registers, frames", "Modbus RTU: read 2 registers, Host"),
+        (7, "Modbus RTU: read 7 registers, frames", "Modbus RTU: read 7 registers, Host"),
+        (125, "Modbus RTU: read 125 registers, frames", "Modbus RTU: read 125 registers, Host"),
+    ] {
+        let reply: &[u8] = rtu_reply(quantity).leak();
+        bench
+            .work(frames, Target::Faster(1.0), read_with_frames(quantity, reply))
+            .against("modbus-core", read_with_modbus_core(quantity, reply));
+        bench
+            .work(host, Target::Within(2.0), read_with_host(quantity, reply))
+            .against("modbus-core", read_with_modbus_core(quantity, reply));
     }
     decode_ascii(bench, "Modbus ASCII: decode 7 registers", 7);
     decode_ascii(bench, "Modbus ASCII: decode 125 registers", 125);
@@ -60,36 +66,51 @@ fn repeated(pattern: &[u8], len: usize) -> Vec<u8> {
     pattern.iter().copied().cycle().take(len).collect()
 }
 
-fn encode_request(bench: &mut Bench) {
-    let input = || black_box((1, 107, 3));
-    // The CRC stands for the whole frame. A wider load would stall behind the narrow stores.
-    let digest = |bytes: &[u8]| {
-        let bytes: &[u8; 8] = black_box(bytes.try_into().unwrap());
-        u64::from(bytes[6] ^ bytes[7])
-    };
-    let (mut ours, mut theirs, mut growing) = ([0; 256], [0; 256], Vec::with_capacity(256));
-    bench
-        .work("Modbus RTU: encode a read request", Target::Faster(2.0), move || {
-            let (unit, address, quantity) = input();
-            let pdu = Request::ReadHoldingRegisters { address, quantity };
-            let len = rtu::Frame { unit: Unit(unit), pdu }.encode(&mut ours).unwrap();
-            digest(&ours[..len])
-        })
-        .against("modbus-core", move || {
-            let (slave, address, quantity) = input();
-            let pdu = modbus_core::RequestPdu(modbus_core::Request::ReadHoldingRegisters(
-                address, quantity,
-            ));
-            let adu = modbus_core::rtu::RequestAdu { hdr: modbus_core::rtu::Header { slave }, pdu };
-            let len = client::encode_request(adu, &mut theirs).unwrap();
-            digest(&theirs[..len])
-        })
-        .against("rmodbus", move || {
-            let (unit, address, quantity) = input();
-            let mut request = ModbusRequest::new(unit, ModbusProto::Rtu);
-            request.generate_get_holdings(address, quantity, &mut growing).unwrap();
-            digest(&growing)
-        });
+// A whole read, as a driver does it: build the request, take the reply, check that it answers the
+// request, and add up the registers.
+
+fn read_with_frames(quantity: u16, reply: &'static [u8]) -> impl FnMut() -> u64 {
+    let mut buffer = [0; rtu::Frame::MAX_LEN];
+    move || {
+        let (unit, address, quantity) = black_box((UNIT, 0, quantity));
+        let pdu = Request::ReadInputRegisters { address, quantity };
+        let len = rtu::Frame { unit, pdu }.encode(&mut buffer).unwrap();
+        black_box(&buffer[..len]);
+        let frame = rtu::Frame::decode(black_box(reply), Direction::Device).complete().unwrap();
+        assert!(frame.unit == unit);
+        let answer = Answer::new(&buffer[1..len - 2], frame.pdu).unwrap();
+        answer.registers().unwrap().iter().fold(0, u16::wrapping_add).into()
+    }
+}
+
+fn read_with_host(quantity: u16, reply: &'static [u8]) -> impl FnMut() -> u64 {
+    let mut host = Host::<Rtu>::new(Config::default());
+    move || {
+        let (unit, address, quantity, now) = black_box((UNIT, 0, quantity, Instant::ZERO));
+        host.start(unit, &Request::ReadInputRegisters { address, quantity }).unwrap();
+        let mut input = &[][..];
+        while let Step::Send(request) = host.poll(now, &mut input).unwrap() {
+            black_box(request);
+            input = black_box(reply);
+        }
+        host.reply().unwrap().registers().unwrap().iter().fold(0, u16::wrapping_add).into()
+    }
+}
+
+fn read_with_modbus_core(quantity: u16, reply: &'static [u8]) -> impl FnMut() -> u64 {
+    let mut buffer = [0; rtu::Frame::MAX_LEN];
+    move || {
+        let (slave, address, quantity) = black_box((UNIT.0, 0, quantity));
+        let pdu =
+            modbus_core::RequestPdu(modbus_core::Request::ReadInputRegisters(address, quantity));
+        let adu = modbus_core::rtu::RequestAdu { hdr: modbus_core::rtu::Header { slave }, pdu };
+        let len = client::encode_request(adu, &mut buffer).unwrap();
+        black_box(&buffer[..len]);
+        let adu = client::decode_response(black_box(reply)).unwrap().unwrap();
+        let Ok(Response::ReadInputRegisters(registers)) = adu.pdu.0 else { panic!() };
+        assert!(adu.hdr.slave == slave && registers.len() == quantity.into());
+        registers.into_iter().fold(0, u16::wrapping_add).into()
+    }
 }
 
 fn reply(
@@ -124,21 +145,6 @@ fn rmodbus_request(protocol: ModbusProto, quantity: u16) -> ModbusRequest {
     let mut request = ModbusRequest::new(UNIT.0, protocol);
     request.generate_get_inputs(0, quantity, &mut Vec::new()).unwrap();
     request
-}
-
-fn decode_rtu(bench: &mut Bench, name: &'static str, quantity: u16, times: f64) {
-    let frame: &[u8] = rtu_reply(quantity).leak();
-    let request = rmodbus_request(ModbusProto::Rtu, quantity);
-    bench
-        .work(name, Target::Faster(times), move || {
-            sum(rtu::Frame::decode(black_box(frame), Direction::Device).complete().unwrap().pdu)
-        })
-        .against("modbus-core", move || {
-            let adu = client::decode_response(black_box(frame)).unwrap().unwrap();
-            let Ok(Response::ReadInputRegisters(registers)) = adu.pdu.0 else { panic!() };
-            registers.into_iter().fold(0, u16::wrapping_add).into()
-        })
-        .against("rmodbus", move || rmodbus_sum(&request, black_box(frame)));
 }
 
 fn decode_ascii(bench: &mut Bench, name: &'static str, quantity: u16) {

@@ -62,7 +62,15 @@ impl Arguments {
         let Self { device, address, full_scale, fault: faults, seed, bitrate, .. } = self;
         let simulator = Simulator::new(
             self.protocol.name,
-            &Settings { device, address, full_scale, faults, seed, bitrate },
+            &Settings {
+                device,
+                address,
+                full_scale,
+                faults,
+                seed,
+                bitrate,
+                baud: self.serial.baud,
+            },
         )?;
         let model = simulator.model;
         let mut server = Server::new(simulator, self.protocol, has_colour())?;

@@ -68,10 +68,11 @@ pub fn run<E: Exchange>(
     }
 }
 
-/// How characters travel on a serial line. There are always 8 data bits.
+/// How characters travel on a serial line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Serial {
     pub baud: u32,
+    pub data_bits: u8,
     pub parity: Parity,
     pub stop_bits: u8,
 }
@@ -86,9 +87,9 @@ pub(crate) enum Parity {
 }
 
 impl Serial {
-    /// No parity and one stop bit.
+    /// Eight data bits, no parity and one stop bit.
     pub const fn plain(baud: u32) -> Self {
-        Self { baud, parity: Parity::None, stop_bits: 1 }
+        Self { baud, data_bits: 8, parity: Parity::None, stop_bits: 1 }
     }
 }
 
@@ -100,6 +101,6 @@ impl fmt::Display for Serial {
             #[cfg(feature = "cli")]
             Parity::Odd => 'O',
         };
-        write!(f, "{} 8{parity}{}", self.baud, self.stop_bits)
+        write!(f, "{} {}{parity}{}", self.baud, self.data_bits, self.stop_bits)
     }
 }

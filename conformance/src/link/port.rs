@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::{Context, Result, anyhow};
 use codec_core::Instant;
-use serialport::{SerialPort, StopBits};
+use serialport::{DataBits, SerialPort, StopBits};
 
 use super::{Link, Parity, Serial};
 
@@ -19,7 +19,10 @@ const PATIENCE: Duration = Duration::from_secs(5);
 pub struct SerialOptions {
     /// Bits a second
     #[arg(long, value_parser = clap::value_parser!(u32).range(50..))]
-    baud: Option<u32>,
+    pub baud: Option<u32>,
+    /// 8, or 7 as Modbus ASCII often has it
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(7..=8))]
+    data_bits: Option<u8>,
     /// The parity bit
     #[arg(long, value_enum)]
     parity: Option<Parity>,
@@ -32,6 +35,7 @@ impl SerialOptions {
     pub fn or(&self, manual: Serial) -> Serial {
         Serial {
             baud: self.baud.unwrap_or(manual.baud),
+            data_bits: self.data_bits.unwrap_or(manual.data_bits),
             parity: self.parity.unwrap_or(manual.parity),
             stop_bits: self.stop_bits.unwrap_or(manual.stop_bits),
         }
@@ -40,16 +44,21 @@ impl SerialOptions {
 
 impl Serial {
     pub fn open(self, path: &str) -> Result<Box<dyn SerialPort>> {
-        // A pseudo-terminal has no parity, and some kernels refuse to pretend.
+        // A pseudo-terminal has 8 data bits and no parity, and some kernels refuse to pretend.
         let is_pty = std::fs::canonicalize(path).is_ok_and(|path| path.starts_with("/dev/pts"));
         let parity = match self.parity {
             Parity::Even if !is_pty => serialport::Parity::Even,
             Parity::Odd if !is_pty => serialport::Parity::Odd,
             _ => serialport::Parity::None,
         };
+        let data_bits =
+            if self.data_bits == 7 && !is_pty { DataBits::Seven } else { DataBits::Eight };
         let stop_bits = if self.stop_bits == 2 { StopBits::Two } else { StopBits::One };
-        let port =
-            serialport::new(path, self.baud).parity(parity).stop_bits(stop_bits).timeout(PATIENCE);
+        let port = serialport::new(path, self.baud)
+            .data_bits(data_bits)
+            .parity(parity)
+            .stop_bits(stop_bits)
+            .timeout(PATIENCE);
         port.open().with_context(|| format!("cannot open {path} at {self}"))
     }
 }

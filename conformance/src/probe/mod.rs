@@ -264,7 +264,7 @@ impl Probe<'_> {
         };
         format!(
             "no answer from address {address}: {symptom}\nLikely causes:{can}
-  baud rate or parity: {serial} was tried (--baud, --parity, --stop-bits)
+  baud rate or parity: {serial} was tried (--baud, --data-bits, --parity, --stop-bits)
   address: the device may have another (--address)
   echo: a two-wire adapter may return what it sends (--echo), or be slow (--latency)
   wiring: power, a swapped pair, a missing ground or termination"

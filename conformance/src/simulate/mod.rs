@@ -34,6 +34,8 @@ pub struct Settings {
     pub seed: u64,
     /// The bit rate of a node on a CAN bus. Without it, the node hears every rate.
     pub bitrate: Option<u32>,
+    /// The rate by which a serial instrument times its replies. Without it, the factory's.
+    pub baud: Option<u32>,
 }
 
 /// An instrument at the far end of a [`Link`]. Time passes only while the host waits.
@@ -64,7 +66,11 @@ impl Simulator {
                 "{protocol} has no checksum to spoil"
             );
         }
-        let setup = Setup { address: settings.address.unwrap_or(model.address), full_scale };
+        let setup = Setup {
+            address: settings.address.unwrap_or(model.address),
+            full_scale,
+            baud: settings.baud.unwrap_or(model.serial.baud),
+        };
         let instrument = match model.build {
             Build::Serial(build) => {
                 ensure!(

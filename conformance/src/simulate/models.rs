@@ -30,6 +30,7 @@ pub struct Setup {
     pub address: u8,
     /// In sccm, or in Torr for a pressure. Positive and finite.
     pub full_scale: f64,
+    pub baud: u32,
 }
 
 /// What is at the far end of the line: a [`Responder`](super::Responder), or a CAN adapter.

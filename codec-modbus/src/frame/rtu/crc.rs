@@ -3,6 +3,7 @@
 //! Its own loop looks the algorithm's parameters up on each call, and cannot stop after each byte
 //! as the search for a frame of unknown length must.
 
+use codec_core::SMALL_CODE;
 use crc::{CRC_16_MODBUS, Crc, Table};
 
 use super::{Frame, MIN_LEN};
@@ -10,7 +11,7 @@ use super::{Frame, MIN_LEN};
 const SLICES: usize = if cfg!(feature = "large-crc-table") { 16 } else { 1 };
 static TABLES: [[u16; 256]; SLICES] = *Crc::<u16, Table<SLICES>>::new(&CRC_16_MODBUS).table();
 /// Where flash is scarce, half a byte at a time needs only every sixteenth entry.
-const IS_SMALL: bool = cfg!(target_os = "none") && SLICES == 1;
+const IS_SMALL: bool = SMALL_CODE && SLICES == 1;
 #[expect(clippy::indexing_slicing, reason = "checked while compiling")]
 static NIBBLES: [u16; 16] = {
     let (mut nibbles, mut at) = ([0; 16], 0);
@@ -20,13 +21,26 @@ static NIBBLES: [u16; 16] = {
     }
     nibbles
 };
-const INITIAL: u16 = CRC_16_MODBUS.init;
+pub(crate) const INITIAL: u16 = CRC_16_MODBUS.init;
 
 /// The CRC of `bytes`. That of a whole frame is 0.
-#[cfg_attr(target_os = "none", inline(never))]
-#[cfg_attr(not(target_os = "none"), inline(always))]
-pub(super) fn of(mut bytes: &[u8]) -> u16 {
-    let mut crc = INITIAL;
+#[inline(always)]
+pub(crate) fn of(bytes: &[u8]) -> u16 {
+    after(INITIAL, bytes)
+}
+
+/// The CRC of `bytes` and of those before them, which gave `crc`.
+#[inline(always)]
+pub(crate) fn after(crc: u16, bytes: &[u8]) -> u16 {
+    #[inline(never)]
+    fn out_of_line(crc: u16, bytes: &[u8]) -> u16 {
+        update(crc, bytes)
+    }
+    if SMALL_CODE { out_of_line(crc, bytes) } else { update(crc, bytes) }
+}
+
+#[inline(always)]
+fn update(mut crc: u16, mut bytes: &[u8]) -> u16 {
     if cfg!(feature = "large-crc-table") {
         (crc, bytes) = blocks::<16>(crc, bytes);
         (crc, bytes) = blocks::<4>(crc, bytes);

@@ -10,6 +10,8 @@ use super::{
 };
 use crate::{ErrorKind, message::reply_byte_count};
 
+const CRC_LEN: usize = 2;
+
 /// It holds two frames, as a frame may start in the last byte of what only looked like one.
 pub type Deframer = codec_core::Deframer<Framing, { 2 * Frame::MAX_LEN }>;
 
@@ -36,6 +38,15 @@ pub struct Framing {
 struct Due {
     header: [u8; 2],
     byte_count: Option<u16>,
+}
+
+/// What a sound header at the front turns out to be, when a whole frame stands behind it.
+enum Front {
+    TooEarly,
+    /// Noise, so the frame behind it counts.
+    FalseHeader,
+    /// The start of a spoilt frame, of which the other is only data.
+    Encloses(Piece),
 }
 
 type Verdict<'a> = Scan<Frame<&'a [u8]>, ErrorKind>;
@@ -93,8 +104,10 @@ impl Framing {
         }
         let (len, end) = self.next_frame(window, last)?;
         if let End::Frame { len: inner, .. } = end {
-            if let Some(outer) = self.enclosing(window, len.wrapping_add(inner), last)? {
-                return self.report(window, outer);
+            match self.enclosing(window, len.wrapping_add(inner), last) {
+                Front::TooEarly => return None,
+                Front::Encloses(outer) => return self.report(window, outer),
+                Front::FalseHeader => {}
             }
         }
         // With no end in sight, only the front has a whole frame's worth of bytes to go by.
@@ -132,38 +145,43 @@ impl Framing {
     /// A false header looks the same, but the frames after it run on to where it would end. A true
     /// one ends in bytes that are no frame's, with a frame or a pause right after them. To hold
     /// several frames, or to have lost its end, it needs a header that speaks for it too.
-    fn enclosing(&self, window: &[u8], inner: usize, last: bool) -> Option<Option<Piece>> {
+    fn enclosing(&self, window: &[u8], inner: usize, last: bool) -> Front {
         let lens = both(self.likely_sender(window)).map(|from| sound_len(window, from));
-        let outer = lens.into_iter().flatten().find(|&len| inner.wrapping_add(2) <= len);
-        let Some(outer) = outer.filter(|_| !self.adrift) else { return Some(None) };
+        let has_room_for_inner = |&len: &usize| inner.wrapping_add(CRC_LEN) <= len;
+        let outer = lens.into_iter().flatten().find(has_room_for_inner);
+        let Some(outer) = outer.filter(|_| !self.adrift) else { return Front::FalseHeader };
         // Noise hardly ever has such a header, and a damaged request never reads as one.
-        let is_attested = self.is_due(window) || matches!(window, [_, 15 | 16 | 23, ..]);
+        let is_counted_write = matches!(window.get(1), Some(15 | 16 | 23));
+        let is_attested = self.is_due(window) || is_counted_write;
         // `framed` is where the last frame ends, with any filler after it.
         let (mut at, mut framed) = (inner, inner);
         while at < outer.min(window.len()) {
             let (step, is_framed) = match self.probe(window, at, last) {
-                Probe::Found(..) if !is_attested => return Some(None),
+                Probe::Found(..) if !is_attested => return Front::FalseHeader,
                 Probe::Found(len, _) => (len, true),
-                Probe::Pending => return None,
+                Probe::Pending => return Front::TooEarly,
                 Probe::Absent => (1, framed == at && window.get(at).is_some_and(is_filler)),
             };
             at = at.wrapping_add(step);
             framed = if is_framed { at } else { framed };
         }
-        if framed == at {
-            return Some(None);
+        let frames_run_to_its_end = framed == at;
+        if frames_run_to_its_end {
+            return Front::FalseHeader;
         }
+        let encloses_if =
+            |is_so, piece| if is_so { Front::Encloses(piece) } else { Front::FalseHeader };
         if outer > window.len() {
-            let goes_on = is_sound(window.get(framed..)?);
-            return Some((is_attested && !goes_on).then_some(Piece::CutOff));
+            let another_frame_starts = window.get(framed..).is_some_and(is_sound);
+            return encloses_if(is_attested && !another_frame_starts, Piece::CutOff);
         }
-        let closed = match (window.get(outer), self.probe(window, outer, last)) {
-            (None, _) if !last => return None,
-            (_, Probe::Pending) => return None,
+        let ends_at_a_boundary = match (window.get(outer), self.probe(window, outer, last)) {
+            (None, _) if !last => return Front::TooEarly,
+            (_, Probe::Pending) => return Front::TooEarly,
             (None, _) | (_, Probe::Found(..)) => true,
             (Some(next), Probe::Absent) => is_filler(next),
         };
-        Some(closed.then_some(Piece::Damaged(outer)))
+        encloses_if(ends_at_a_boundary, Piece::Damaged(outer))
     }
 }
 

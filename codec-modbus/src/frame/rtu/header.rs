@@ -55,7 +55,7 @@ pub(super) fn sound_len(bytes: &[u8], from: Direction) -> Option<usize> {
     let (&unit, body) = bytes.split_first()?;
     let len = match length(body, from) {
         Length::Known(len @ ..=MAX_PDU_LEN) => len,
-        Length::TooEarly => MAX_PDU_LEN,
+        Length::AtLeast(_) => MAX_PDU_LEN,
         _ => return None,
     };
     let pdu = body.get(..len).unwrap_or(body);
@@ -71,6 +71,13 @@ pub(super) fn sound_len(bytes: &[u8], from: Direction) -> Option<usize> {
     let unfinished = |kind| kind == ErrorKind::TooShort && pdu.len() < len;
     (usual && fault(pdu, from).is_none_or(unfinished))
         .then_some(len.wrapping_add(OVERHEAD).min(Frame::MAX_LEN))
+}
+
+/// Whether the header is sound, at a cost that does not grow with the data behind it.
+pub(crate) fn starts_soundly(bytes: &[u8], from: Direction) -> bool {
+    // That of a combined read and write.
+    const LONGEST_HEADER: usize = 11;
+    sound_len(bytes.get(..LONGEST_HEADER).unwrap_or(bytes), from).is_some()
 }
 
 /// What is wrong with a PDU, if anything.

@@ -1,10 +1,9 @@
 //! Modbus RTU: unit, PDU, CRC. Frames are found by length and CRC, so no timing is needed.
 
-mod crc;
+pub(crate) mod crc;
 mod framing;
 mod gap;
 mod header;
-mod replies;
 
 use codec_core::{
     Direction, Outcome,
@@ -12,17 +11,20 @@ use codec_core::{
     writer::Writer,
 };
 pub use framing::{Deframer, Framing};
-pub(crate) use replies::Replies;
+pub(crate) use header::starts_soundly;
 
 use super::{
     MAX_PDU_LEN, Pdu, Unit,
     length::{Length, length},
 };
-use crate::{Error, ErrorKind, Parsed};
+use crate::{
+    Error, ErrorKind, Parsed,
+    message::{Diagnostic, Function},
+};
 
 /// The unit and the CRC.
-const OVERHEAD: usize = 3;
-const MIN_LEN: usize = OVERHEAD + 1;
+pub(crate) const OVERHEAD: usize = 3;
+pub(crate) const MIN_LEN: usize = OVERHEAD + 1;
 
 /// An RTU frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +52,7 @@ impl<'a> Frame<&'a [u8]> {
 
     /// The frame in `bytes`, which are known to be exactly one.
     #[inline]
-    fn of(bytes: &'a [u8]) -> Self {
+    pub(crate) fn of(bytes: &'a [u8]) -> Self {
         match bytes {
             [unit, pdu @ .., _, _] => Self { unit: Unit(*unit), pdu },
             _ => Self { unit: Unit::BROADCAST, pdu: &[] },
@@ -64,8 +66,8 @@ impl<P: Pdu> Frame<P> {
     pub fn encode(&self, buffer: &mut [u8]) -> Result<usize, Error> {
         let mut writer = Writer::new(buffer);
         self.pdu.write(writer.byte(self.unit.0))?;
-        let crc = crc::of(writer.written());
-        writer.bytes(&crc.to_le_bytes()).finish()
+        let [low, high] = crc::of(writer.written()).to_le_bytes();
+        writer.byte(low).byte(high).finish()
     }
 }
 
@@ -73,7 +75,11 @@ impl<P: Pdu> Frame<P> {
 fn frame(input: &[u8], from: Direction) -> Parsed<'_, Frame<&[u8]>> {
     let (body, unit) = byte(input)?;
     let len = match length(body, from) {
-        Length::Known(len) if len <= MAX_PDU_LEN && body.first() != Some(&8) => len,
+        Length::Known(len)
+            if len <= MAX_PDU_LEN && body.first() != Some(&Function::DIAGNOSTICS.0) =>
+        {
+            len
+        }
         length => irregular_len(input, length)?.1,
     };
     let (tail, pdu) = take(len)(body)?;
@@ -91,16 +97,16 @@ fn irregular_len(input: &[u8], length: Length) -> Parsed<'_, usize> {
     let is_whole =
         |bytes: &[u8]| (MIN_LEN..=Frame::MAX_LEN).contains(&bytes.len()) && crc::of(bytes) == 0;
     let too_long = Error::new(ErrorKind::TooLong).with_expected(MAX_PDU_LEN);
-    match (length, input) {
-        (Length::Known(len), _) if len > MAX_PDU_LEN => fail(input, too_long.with_found(len)),
-        // The loopback diagnostic may have more than the usual two bytes of data.
-        (Length::Known(len), [_, 8, 0, 0, ..]) if input.get(..8).is_some_and(is_whole) => {
-            Ok((input, len))
-        }
-        (Length::Unknown, _) | (_, [_, 8, 0, 0, _, _, _, _, _, ..]) if is_whole(input) => {
-            Ok((input, input.len().wrapping_sub(OVERHEAD)))
-        }
-        (Length::Known(len), _) if !matches!(input, [_, 8, 0, 0, ..]) => Ok((input, len)),
+    // The loopback diagnostic may have more than the usual two bytes of data.
+    let is_loopback =
+        input.get(1..).and_then(Diagnostic::of) == Some(Diagnostic::RETURN_QUERY_DATA);
+    let ends_after = |len: usize| input.get(..len.wrapping_add(OVERHEAD)).is_some_and(is_whole);
+    let all = input.len().wrapping_sub(OVERHEAD);
+    match length {
+        Length::Known(len) if len > MAX_PDU_LEN => fail(input, too_long.with_found(len)),
+        Length::Known(len) if !is_loopback || ends_after(len) => Ok((input, len)),
+        Length::Known(usual) if is_whole(input) && all > usual => Ok((input, all)),
+        Length::Unknown if is_whole(input) => Ok((input, all)),
         _ if input.len() >= Frame::MAX_LEN => fail(input, too_long),
         _ => need_more(),
     }
@@ -115,7 +121,8 @@ fn wrong_crc(expected: u16, found: u16) -> Error {
 }
 
 /// Checks the CRC of what should be exactly one frame.
-fn check_crc(bytes: &[u8]) -> Result<(), Error> {
+#[inline]
+pub(crate) fn check_crc(bytes: &[u8]) -> Result<(), Error> {
     let (body, found) = bytes.split_last_chunk().ok_or(ErrorKind::TooShort)?;
     match (crc::of(body), u16::from_le_bytes(*found)) {
         (expected, found) if expected == found => Ok(()),
@@ -125,6 +132,6 @@ fn check_crc(bytes: &[u8]) -> Result<(), Error> {
 
 /// What a line without bias resistors reads as when a driver turns on or off.
 #[inline]
-fn is_filler(byte: &u8) -> bool {
+pub(crate) fn is_filler(byte: &u8) -> bool {
     matches!(byte, 0x00 | 0xFF)
 }

@@ -28,7 +28,8 @@ fn exchanges<T: Transport>(request: &Request<'_>, reply: &Reply<'_>) {
     keep(opaque(&mut host).start(unit, request));
     exercise_exchange(&mut host);
     keep(opaque(&host).reply());
-    if let Ok(mut device) = Device::<T>::new(unit, config) {
+    if let Ok(device) = Device::<T>::new(unit, config) {
+        let mut device = device.with_functions(opaque(Server::FUNCTIONS));
         exercise_exchange(&mut device);
         keep(opaque(&device).request());
         keep(opaque(&mut device).respond(reply));
@@ -62,7 +63,7 @@ fn main() -> ! {
         ));
     }
 
-    keep(Timing::at_baud(opaque(0)));
+    keep((Timing::at_baud(opaque(0)), Timing::buffered(opaque(0))));
     exchanges::<Rtu>(&request, &reply);
     exchanges::<Ascii>(&request, &reply);
     exchanges::<Tcp>(&request, &reply);

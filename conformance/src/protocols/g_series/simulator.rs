@@ -86,7 +86,7 @@ struct Controller {
     alarms: StatusFlags,
 }
 
-fn build(Setup { address, full_scale }: Setup) -> Result<Box<dyn Instrument>> {
+fn build(Setup { address, full_scale, .. }: Setup) -> Result<Box<dyn Instrument>> {
     ensure!((1..=254).contains(&address), "a G-Series address is 1 to 254, not {address}");
     let (least, most) = (0.1, 500_000.0);
     ensure!((least..=most).contains(&full_scale), "the full scale must be {least} to {most} sccm");

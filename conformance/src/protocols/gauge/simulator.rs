@@ -30,7 +30,7 @@ struct Gauge {
     tag: Reply,
 }
 
-fn build(Setup { address, full_scale }: Setup) -> Result<Box<dyn Instrument>> {
+fn build(Setup { address, full_scale, .. }: Setup) -> Result<Box<dyn Instrument>> {
     ensure!((1..=253).contains(&address), "a gauge's address is 1 to 253, not {address}");
     let pressure = format!("{:.2E}", full_scale / 2.0);
     let pressure = match Value::parse(&pressure) {

@@ -5,14 +5,14 @@ use codec_core::Duration;
 use codec_mf1::{Fixed, Switches};
 use codec_modbus::{
     Answer, Ascii, Config, ExceptionCode, Host, Request, Rtu, Tcp, Unit,
-    exchange::Transport,
+    exchange::{Timing, Transport},
     frame::Tolerances,
     mf1::{COMMAND, CONTROL, READING, SETPOINT, STATUS},
 };
 
 use super::Wire;
 use crate::{
-    link,
+    link::{self, Link},
     probe::{Miss, Plan, Probe},
     record::hex_text,
 };
@@ -63,6 +63,7 @@ fn run<T: Transport>(probe: &mut Probe<'_>, wire: Wire) -> Result<()> {
         PATIENCE.as_micros().saturating_add(probe.options.latency.as_micros()),
     );
     config.echo = probe.options.echo;
+    config.timing = Timing::buffered(probe.options.serial.baud);
     config.tolerances = Tolerances::LOWER_CASE;
     let client = &mut Client { host: Host::<T>::new(config), unit };
 
@@ -140,6 +141,11 @@ fn provoke_errors<T: Transport>(
     let (too_many, refusal) =
         (frame(client.unit, &[4, 0, 0, 0, 126])?, frame(client.unit, &[0x84, 3])?);
     probe.case("too-many-registers", ERRORS, |probe| {
+        // The host keeps t3.5 before its own requests, but this one goes round it.
+        let clear = probe.now() + Timing::buffered(probe.options.serial.baud).spacing;
+        while wire == Wire::Rtu && probe.now() < clear {
+            probe.read(clear)?;
+        }
         let heard = probe.listen_after(&too_many, PATIENCE)?;
         let is_refusal = |bytes: &[u8]| {
             bytes == refusal || wire == Wire::Ascii && bytes.eq_ignore_ascii_case(&refusal)
@@ -225,6 +231,31 @@ mod tests {
                 assert_eq!(pdus, wink[..if allow_writes { 2 } else { 0 }], "{protocol}");
             }
         }
+    }
+
+    #[test]
+    fn the_simulator_keeps_t3_5_before_its_reply() {
+        use crate::link::Link;
+        for (baud, spacing) in [(None, 4011), (Some(1200), 32_084)] {
+            let mut simulator =
+                Simulator::new("modbus-rtu", &Settings { baud, ..Settings::default() }).unwrap();
+            simulator.write(&[1, 4, 0, 0, 0, 1, 0x31, 0xCA]).unwrap();
+            let reply = simulator.read(codec_core::Instant::from_millis(1000)).unwrap();
+            assert_eq!((reply.len(), simulator.now().as_micros()), (7, spacing));
+        }
+    }
+
+    #[test]
+    fn the_probe_keeps_t3_5_before_each_request() {
+        let time_at = |baud| {
+            let mut simulator = simulator("modbus-rtu");
+            let mut options = options(&simulator);
+            options.serial.baud = baud;
+            probe(&mut simulator, options, &mut |_, bytes| bytes);
+            crate::link::Link::now(&simulator).as_micros()
+        };
+        // At least eight requests follow a reply at once, and t3.5 is 4011 µs at 9600 baud and 1750 above.
+        assert!(time_at(9600) - time_at(115_200) >= 8 * (4011 - 1750));
     }
 
     /// The cases that fail when `change` has its way with the unit and PDU of each RTU frame.

@@ -4,7 +4,9 @@ use anyhow::{Result, ensure};
 use codec_core::Instant;
 use codec_mf1::Reading;
 use codec_modbus::{
-    Ascii, Config, Device, Error, ExceptionCode, Rtu, Tcp, Unit, exchange::Transport, mf1::Server,
+    Ascii, Config, Device, Error, ExceptionCode, Rtu, Tcp, Unit,
+    exchange::{Timing, Transport},
+    mf1::Server,
 };
 
 use crate::{
@@ -41,7 +43,7 @@ const MF1: Model = Model {
     device: "mf1",
     // The factory leaves the address to the rotary switches.
     address: 1,
-    serial: Serial { baud: 9600, parity: Parity::Even, stop_bits: 1 },
+    serial: Serial { parity: Parity::Even, ..Serial::plain(9600) },
     spoil_checksum: None,
     build: Build::Serial(build::<Tcp>),
     #[cfg(feature = "cli")]
@@ -58,7 +60,9 @@ struct Simulated<T: Transport> {
 
 fn build<T: Transport>(setup: Setup) -> Result<Box<dyn Instrument>> {
     ensure!((1..=247).contains(&setup.address), "an MF1's Modbus address is 1 to 247");
-    let device = Device::<T>::new(Unit(setup.address), Config::default())?;
+    let mut config = Config::default();
+    config.timing = Timing::buffered(setup.baud);
+    let device = Device::<T>::new(Unit(setup.address), config)?.with_functions(Server::FUNCTIONS);
     let mf1 = Mf1::new(setup.full_scale)?;
     Ok(Box::new(Simulated { fresh: device.clone(), device, server: Server::default(), mf1 }))
 }

@@ -3,6 +3,7 @@
 //! Every blocking read and write has a thread of its own, so that no client and no reader of the log
 //! can hold the instrument up.
 
+mod console;
 mod ports;
 #[cfg(unix)]
 mod pty;
@@ -19,7 +20,7 @@ use codec_core::{Direction, Duration, Instant};
 pub use ports::socket_address;
 
 use crate::{
-    dissect::Transcript,
+    dissect::{Device, Transcript},
     link::{Link, clock_since},
     print::TextPrinter,
     protocols::Protocol,
@@ -39,6 +40,8 @@ enum Event {
     Sent(Client, Vec<u8>),
     /// It will send nothing more.
     Left(Client),
+    /// A line of standard input.
+    Typed(String),
     Failed(anyhow::Error),
     Interrupted,
 }
@@ -74,6 +77,7 @@ pub struct Server {
     transcript: Transcript,
     printer: TextPrinter,
     log: Outlet,
+    complaints: Outlet,
     #[cfg(unix)]
     link: Option<pty::Symlink>,
 }
@@ -83,10 +87,20 @@ impl Server {
         let events = sync_channel(QUEUE);
         let interrupts = events.0.clone();
         ctrlc::set_handler(move || _ = interrupts.send(Event::Interrupted))?;
+        // An instrument that is alone is still known after its address has changed.
+        let is_alone = simulator.members.iter().all(|it| it.model.device == simulator.model.device);
+        let devices = simulator.members.iter().map(|member| Device {
+            name: member.model.device.into(),
+            address: (!is_alone).then_some(member.address),
+        });
         Ok(Self {
-            transcript: protocol.transcript(simulator.model)?,
+            transcript: Transcript::new(
+                protocol.decoder(&Vec::from_iter(devices))?,
+                protocol.medium,
+            ),
             printer: TextPrinter::new(protocol.medium, has_colour),
             log: Outlet::new(io::stdout()),
+            complaints: Outlet::new(io::stderr()),
             simulator,
             started: time::Instant::now(),
             events,
@@ -101,6 +115,7 @@ impl Server {
 
     pub fn run(mut self, greeting: String) -> Result<()> {
         self.log.send(greeting);
+        console::listen(self.events.0.clone());
         loop {
             let turn_ends = if self.waiting.is_empty() { Instant::NEVER } else { self.turn_ends };
             let timeout = self.simulator.next_event().min(turn_ends).since(self.now()).min(LULL);
@@ -109,6 +124,10 @@ impl Server {
             match event {
                 Ok(Event::Joined(client, outlet)) => _ = self.clients.insert(client, outlet),
                 Ok(Event::Failed(error)) => bail!(error),
+                Ok(Event::Typed(line)) => match console::obey(&mut self.simulator, &line) {
+                    Ok(()) => self.log.send(format!("# changed: {line}\n")),
+                    Err(error) => self.complaints.send(format!("gaswire: {line:?}: {error:#}\n")),
+                },
                 Ok(Event::Interrupted) => return Ok(()),
                 Ok(Event::Sent(client, bytes))
                     if client == self.speaker
@@ -164,6 +183,8 @@ impl Server {
         loop {
             let bytes = self.simulator.read(now)?;
             if bytes.is_empty() {
+                let notes = self.simulator.take_notes();
+                notes.iter().for_each(|note| self.log.send(format!("# {note}\n")));
                 return Ok(());
             }
             self.record(Direction::Device, &bytes);

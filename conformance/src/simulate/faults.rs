@@ -2,7 +2,13 @@
 
 use std::collections::VecDeque;
 
+use anyhow::{Context, Result, ensure};
 use codec_core::{Duration, Instant};
+
+use super::{
+    Settings,
+    models::{Model, Quirk},
+};
 
 const LATENESS: Duration = Duration::from_millis(1500);
 const SPLIT_GAP: Duration = Duration::from_millis(5);
@@ -27,23 +33,55 @@ pub enum Fault {
     Silence,
 }
 
+impl Fault {
+    /// As `--fault` takes them.
+    pub(crate) const NAMES: [(&str, Self); 6] = [
+        ("noise", Self::Noise),
+        ("echo", Self::Echo),
+        ("split", Self::Split),
+        ("late", Self::Late),
+        ("checksum", Self::Checksum),
+        ("silence", Self::Silence),
+    ];
+}
+
 /// What is on its way to the host.
 #[derive(Debug)]
 pub(super) struct FaultyLine {
     faults: Vec<(Fault, f64)>,
+    quirks: Vec<(Quirk, f64)>,
     spoil_checksum: fn(&mut [u8]),
     random: fastrand::Rng,
     waiting: VecDeque<(Instant, Vec<u8>)>,
 }
 
 impl FaultyLine {
-    pub fn new(faults: &[(Fault, f64)], seed: u64, spoil_checksum: fn(&mut [u8])) -> Self {
-        Self {
-            faults: faults.to_vec(),
-            spoil_checksum,
-            random: fastrand::Rng::with_seed(seed),
-            waiting: VecDeque::new(),
+    pub fn new(protocol: &str, model: &Model, settings: &Settings) -> Result<Self> {
+        let Settings { faults, quirks, seed, .. } = settings;
+        for chance in faults.iter().map(|it| it.1).chain(quirks.iter().map(|it| it.1)) {
+            ensure!((0.0..=1.0).contains(&chance), "a fault's chance is from 0 to 1, not {chance}");
         }
+        ensure!(
+            model.spoil_checksum.is_some() || faults.iter().all(|it| it.0 != Fault::Checksum),
+            "{protocol} has no checksum to spoil"
+        );
+        let quirk = |(name, chance): &(String, f64)| {
+            let quirk =
+                model.quirks.iter().find(|quirk| quirk.name == name).with_context(|| {
+                    let names = Fault::NAMES.iter().map(|it| it.0);
+                    let names: Vec<_> =
+                        names.chain(model.quirks.iter().map(|it| it.name)).collect();
+                    format!("{protocol} has no fault {name:?}; the faults are {}", names.join(", "))
+                })?;
+            Ok((*quirk, *chance))
+        };
+        Ok(Self {
+            faults: faults.clone(),
+            quirks: quirks.iter().map(quirk).collect::<Result<_>>()?,
+            spoil_checksum: model.spoil_checksum.unwrap_or(|_| ()),
+            random: fastrand::Rng::with_seed(*seed),
+            waiting: VecDeque::new(),
+        })
     }
 
     pub fn host_sends(&mut self, now: Instant, bytes: &[u8]) {
@@ -53,7 +91,16 @@ impl FaultyLine {
         }
     }
 
-    pub fn device_sends(&mut self, now: Instant, mut reply: Vec<u8>) {
+    pub fn device_sends(&mut self, now: Instant, mut answer: Vec<Vec<u8>>) {
+        for (quirk, chance) in &self.quirks {
+            if !answer.is_empty() && self.random.f64() < *chance {
+                (quirk.distort)(&mut answer);
+            }
+        }
+        answer.into_iter().for_each(|reply| self.carry(now, reply));
+    }
+
+    fn carry(&mut self, now: Instant, mut reply: Vec<u8>) {
         if self.strikes(Fault::Silence) || self.waiting.len() >= MOST_WAITING {
             return;
         }

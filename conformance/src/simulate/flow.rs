@@ -2,11 +2,16 @@
 
 use codec_core::Instant;
 
+use super::World;
+
 /// In seconds: after ten of these, a step has settled.
 const TIME_CONSTANT: f64 = 0.1;
 const SETTLED: f64 = 1e-4;
 /// What a wide-open valve passes.
 const WIDE_OPEN: f64 = 1.3;
+/// The drive at which the valve begins to open, and how much more passes full scale.
+const CRACKING_DRIVE: f64 = 0.3;
+const DRIVE_SPAN: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Valve {
@@ -18,35 +23,71 @@ pub enum Valve {
     Held,
 }
 
+/// The controller steers what is indicated to the setpoint, so a wrong zero or span is a wrong flow.
+///
 /// Call [`Flow::advance`] before reading or changing anything.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Flow {
     pub setpoint: f64,
     pub valve: Valve,
-    /// The gas that has passed, in minutes at full scale.
+    pub world: World,
+    /// The instrument adds this to its sensor's signal, and multiplies the sum by `gain`.
+    pub offset: f64,
+    pub gain: f64,
+    /// The gas that it has indicated, in minutes at full scale.
     pub total: f64,
     rate: f64,
+    /// What a held valve passes, given the gas.
+    opening: f64,
     time: Instant,
+}
+
+impl Default for Flow {
+    fn default() -> Self {
+        Self {
+            setpoint: 0.0,
+            valve: Valve::default(),
+            world: World::default(),
+            offset: 0.0,
+            gain: 1.0,
+            total: 0.0,
+            rate: 0.0,
+            opening: 0.0,
+            time: Instant::ZERO,
+        }
+    }
 }
 
 impl Flow {
     pub fn advance(&mut self, now: Instant) {
         let seconds = now.as_micros().saturating_sub(self.time.as_micros()) as f64 / 1e6;
         self.time = self.time.max(now);
-        let target = match self.valve {
-            Valve::Controlling if self.setpoint > 0.0 => self.setpoint.min(WIDE_OPEN),
-            Valve::Controlling | Valve::Closed => 0.0,
-            Valve::Open => WIDE_OPEN,
-            Valve::Held => self.rate,
-        };
+        let target = self.demand().min(self.most());
         let gap = self.rate - target;
         let left = gap * (-seconds / TIME_CONSTANT).exp();
-        self.total += (target * seconds + (gap - left) * TIME_CONSTANT) / 60.0;
+        if seconds > 0.0 {
+            let mean = target + (gap - left) * TIME_CONSTANT / seconds;
+            self.total += self.indication_of(mean).max(0.0) * seconds / 60.0;
+        }
         self.rate = if left.abs() < SETTLED { target } else { target + left };
+        if self.valve != Valve::Held {
+            self.opening = if self.is_starved() { WIDE_OPEN } else { self.rate };
+        }
     }
 
+    /// What truly flows.
     pub fn rate(&self) -> f64 {
         self.rate
+    }
+
+    /// What the sensor gives, before the instrument corrects it.
+    pub fn signal(&self) -> f64 {
+        self.rate + self.world.zero
+    }
+
+    /// What the instrument reports.
+    pub fn indicated(&self) -> f64 {
+        self.indication_of(self.rate)
     }
 
     /// How hard the valve is driven, from 0 to 1.
@@ -54,9 +95,34 @@ impl Flow {
         match self.valve {
             Valve::Open => 1.0,
             Valve::Closed => 0.0,
+            Valve::Controlling if self.is_starved() => 1.0,
             _ if self.rate == 0.0 => 0.0,
-            _ => 0.3 + 0.4 * self.rate,
+            _ => CRACKING_DRIVE + DRIVE_SPAN * self.rate,
         }
+    }
+
+    fn indication_of(&self, rate: f64) -> f64 {
+        self.world.reported_flow.unwrap_or((rate + (self.world.zero + self.offset)) * self.gain)
+    }
+
+    /// What the valve would pass if there were gas enough.
+    fn demand(&self) -> f64 {
+        match self.valve {
+            Valve::Controlling if self.setpoint > 0.0 => {
+                (self.setpoint / self.gain - (self.world.zero + self.offset)).max(0.0)
+            }
+            Valve::Controlling | Valve::Closed => 0.0,
+            Valve::Open => WIDE_OPEN,
+            Valve::Held => self.opening,
+        }
+    }
+
+    fn most(&self) -> f64 {
+        self.world.supply.map_or(WIDE_OPEN, |supply| supply.min(WIDE_OPEN))
+    }
+
+    fn is_starved(&self) -> bool {
+        self.demand() > self.most()
     }
 }
 

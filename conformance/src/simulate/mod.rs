@@ -1,22 +1,28 @@
-//! Runs any simulated instrument on a virtual clock, at the far end of a line that can be bad.
+//! Runs simulated instruments on a virtual clock, at the far end of a line that can be bad.
 
+mod bus;
 mod faults;
 pub(crate) mod flow;
+mod log;
 pub(crate) mod models;
 mod responder;
 mod slcan;
+mod world;
 
 use std::{fmt, io};
 
-use anyhow::ensure;
+use anyhow::{anyhow, ensure};
+use bus::Bus;
 use codec_core::{Duration, Instant};
 pub use faults::Fault;
 use faults::FaultyLine;
-use models::{Build, Instrument, Model, Setup};
+pub(crate) use log::Log;
+use models::{GasState, Model, Setup};
 pub(crate) use responder::Responder;
-use slcan::Adapter;
+pub use world::Change;
+pub(crate) use world::World;
 
-use crate::link::Link;
+use crate::{SetupError, link::Link};
 
 /// Which instrument to simulate, and how bad its line is.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +36,9 @@ pub struct Settings {
     pub full_scale: Option<f64>,
     /// Each fault with its chance, from 0 to 1, of striking a transmission.
     pub faults: Vec<(Fault, f64)>,
+    /// Faults of one protocol, by the name of the tolerance that lets each through, such as
+    /// `lost-start`. Each has its chance of striking an answer.
+    pub quirks: Vec<(String, f64)>,
     /// The same seed and the same requests give the same faults.
     pub seed: u64,
     /// The bit rate of a node on a CAN bus. Without it, the node hears every rate.
@@ -38,14 +47,31 @@ pub struct Settings {
     pub baud: Option<u32>,
 }
 
-/// An instrument at the far end of a [`Link`]. Time passes only while the host waits.
+/// One instrument or several at the far end of a [`Link`]. Time passes only while the host waits.
+///
+/// A method that takes an address means the one with which the instrument was started.
 pub struct Simulator {
     pub(crate) protocol: &'static str,
+    /// That of the first instrument.
     pub(crate) model: &'static Model,
-    instrument: Box<dyn Instrument>,
+    pub(crate) members: Vec<Member>,
+    bus: Bus,
+    log: Log,
     line: FaultyLine,
     now: Instant,
     wake: Instant,
+}
+
+pub(crate) struct Member {
+    pub model: &'static Model,
+    pub address: u8,
+    world: World,
+}
+
+impl fmt::Display for Member {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{}", self.model.device, self.address)
+    }
 }
 
 impl Simulator {
@@ -54,39 +80,100 @@ impl Simulator {
         model: &'static Model,
         settings: &Settings,
     ) -> anyhow::Result<Self> {
+        let mut simulator = Self {
+            protocol,
+            model,
+            members: Vec::new(),
+            bus: Bus::new(protocol, &model.build, settings.bitrate)?,
+            log: Log::default(),
+            line: FaultyLine::new(protocol, model, settings)?,
+            now: Instant::ZERO,
+            wake: Instant::ZERO,
+        };
+        simulator.connect(model, settings)?;
+        Ok(simulator)
+    }
+
+    pub(crate) fn connect(
+        &mut self,
+        model: &'static Model,
+        settings: &Settings,
+    ) -> anyhow::Result<()> {
         let full_scale = settings.full_scale.unwrap_or(100.0);
         ensure!(
             full_scale > 0.0 && full_scale.is_finite(),
             "the full scale must be above 0, not {full_scale}"
         );
-        for &(fault, chance) in &settings.faults {
-            ensure!((0.0..=1.0).contains(&chance), "a fault's chance is from 0 to 1, not {chance}");
-            ensure!(
-                fault != Fault::Checksum || model.spoil_checksum.is_some(),
-                "{protocol} has no checksum to spoil"
-            );
-        }
+        let (address, place) = (settings.address.unwrap_or(model.address), self.members.len());
+        let world = World { pressure: full_scale / 2.0, ..World::default() };
+        let member = Member { model, address, world };
         let setup = Setup {
-            address: settings.address.unwrap_or(model.address),
+            address,
             full_scale,
             baud: settings.baud.unwrap_or(model.serial.baud),
+            place: place.try_into()?,
+            log: self.log.for_instrument(&member.to_string(), model.modelled),
         };
-        let instrument = match model.build {
-            Build::Serial(build) => {
-                ensure!(
-                    settings.bitrate.is_none(),
-                    "{protocol} is on no CAN bus, so it has no bit rate"
-                );
-                build(setup)?
+        self.bus.connect(&model.build, setup)?;
+        self.bus.body(place).enter(self.now, world);
+        self.members.push(member);
+        self.wake = self.now;
+        Ok(())
+    }
+
+    /// Makes it happen to every instrument that can sense it. Fails if none can.
+    pub fn change(&mut self, change: Change) -> Result<(), SetupError> {
+        self.change_where(None, change).map_err(SetupError)
+    }
+
+    /// Makes it happen to one instrument.
+    pub fn change_at(&mut self, address: u8, change: Change) -> Result<(), SetupError> {
+        self.change_where(Some(address), change).map_err(SetupError)
+    }
+
+    fn change_where(&mut self, address: Option<u8>, change: Change) -> anyhow::Result<()> {
+        change.check()?;
+        self.advance(self.now);
+        let mut outcome = Err(anyhow!("no instrument was started at that address"));
+        for (place, member) in self.members.iter_mut().enumerate() {
+            if address.is_some_and(|address| address != member.address) {
+                continue;
             }
-            Build::Can(build) => Adapter::boxed(build(setup)?, settings.bitrate)?,
-        };
-        let line = FaultyLine::new(
-            &settings.faults,
-            settings.seed,
-            model.spoil_checksum.unwrap_or(|_| ()),
-        );
-        Ok(Self { protocol, model, instrument, line, now: Instant::ZERO, wake: Instant::ZERO })
+            if !change.suits(self.bus.body(place).gas(self.now).is_none()) {
+                outcome = outcome.map_err(|_| anyhow!("{member} has no sensor for that"));
+                continue;
+            }
+            member.world.apply(change);
+            match change {
+                Change::PowerCycle => self.bus.power_cycle(self.now, place),
+                _ => self.bus.body(place).enter(self.now, member.world),
+            }
+            (self.wake, outcome) = (self.now, Ok(()));
+        }
+        outcome
+    }
+
+    /// The setpoint that a controller holds, in percent of full scale, whether or not its valve
+    /// follows it. `None` if no controller has the address.
+    pub fn setpoint(&mut self, address: u8) -> Option<f64> {
+        Some(self.gas(address)?.setpoint? * 100.0)
+    }
+
+    /// What truly flows through an instrument, in percent of full scale, whatever it reports.
+    /// `None` if no controller or meter has the address.
+    pub fn gas_flow(&mut self, address: u8) -> Option<f64> {
+        Some(self.gas(address)?.flow * 100.0)
+    }
+
+    fn gas(&mut self, address: u8) -> Option<GasState> {
+        self.advance(self.now);
+        let place = self.members.iter().position(|member| member.address == address)?;
+        self.bus.body(place).gas(self.now)
+    }
+
+    /// What the log has said since the last call, such as that a write is only stored.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        self.log.take()
     }
 
     /// Lets time pass. What the instrument sends meanwhile waits to be read.
@@ -109,15 +196,14 @@ impl Simulator {
 
     /// The host has gone. The instrument forgets a half-received request, and what it sent is lost.
     pub fn hang_up(&mut self) {
-        self.instrument.hang_up();
+        self.bus.hang_up();
         self.line.clear();
     }
 
     fn poll(&mut self, input: &[u8]) {
-        let mut sent = Vec::new();
-        let wake = self.instrument.poll(self.now, input, &mut sent);
+        let (sent, wake) = self.bus.poll(self.now, input, &self.log);
         self.wake = wake.max(self.now + Duration::from_micros(1));
-        sent.into_iter().for_each(|reply| self.line.device_sends(self.now, reply));
+        self.line.device_sends(self.now, sent);
     }
 }
 

@@ -2,13 +2,15 @@
 
 use codec_core::{Exchange, Instant, Step};
 
-use super::models::Instrument;
+use super::models::{Body, Instrument};
 
 /// An instrument on a serial line or TCP: a codec's `Device`, and the state behind it.
 pub trait Responder: Send {
     type Device: Exchange;
 
     fn device(&mut self) -> &mut Self::Device;
+
+    fn body(&mut self) -> &mut dyn Body;
 
     /// Forgets the turn in hand, and keeps the instrument's state.
     fn listen_afresh(&mut self);
@@ -40,5 +42,9 @@ impl<R: Responder> Instrument for R {
 
     fn hang_up(&mut self) {
         self.listen_afresh();
+    }
+
+    fn body(&mut self) -> &mut dyn Body {
+        Responder::body(self)
     }
 }

@@ -69,3 +69,11 @@ pub fn action_of(fields: &Fields) -> Result<Action> {
         other => bail!("`action` must be query or set, not {other}"),
     }
 }
+
+/// A reply loses its first `@`.
+pub const LOST_START: crate::simulate::models::Quirk = crate::simulate::models::Quirk {
+    name: "lost-start",
+    distort: |answer| {
+        _ = answer.first_mut().filter(|it| it.starts_with(b"@")).map(|it| it.remove(0))
+    },
+};

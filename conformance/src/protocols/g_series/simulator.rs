@@ -9,17 +9,18 @@ use codec_mks_ascii::g_series::{
     commands::{self, ADDRESS, CONTROL_MODE, FREEZE_MODE, GAS, OPERATING_MODE, VALVE_OVERRIDE},
     frame::Action,
     message::{
-        Command, ControlMode, Data, DeviceType, FlowUnit, FreezeMode, Function, GasKey, GasRecord,
-        StatusFlags, ValveOverride,
+        Command, ControlMode, Data, DeviceType, Entry, FlowUnit, FreezeMode, Function, GasKey,
+        GasRecord, StatusFlags, ValveOverride,
     },
 };
 
+use super::envelope::LOST_START;
 use crate::{
     link::Serial,
     simulate::{
-        Responder,
+        Log, Responder, World,
         flow::{Flow, Valve},
-        models::{Build, Instrument, Model, Setup},
+        models::{Body, Build, GasState, Instrument, Model, Quirk, Setup},
     },
 };
 
@@ -28,6 +29,29 @@ pub static MODEL: Model = Model {
     address: 254,
     serial: Serial::plain(9600),
     spoil_checksum: Some(spoil_checksum),
+    quirks: &[LOST_START, Quirk { name: "nak-sum-plus-nine", distort: raise_nak_sum }],
+    modelled: &[
+        "address",
+        "operating-mode",
+        "gas",
+        "setpoint",
+        "setpoint-in-units",
+        "freeze-mode",
+        "softstart",
+        "valve-override",
+        "high-trip",
+        "high-high-trip",
+        "low-trip",
+        "low-low-trip",
+        "totalizer",
+        "status-reset",
+    ],
+    #[cfg(all(test, feature = "cli"))]
+    writable: || {
+        use codec_mks_ascii::g_series::message::Access;
+        let is_writable = |it: &&Entry| matches!(it.access(), Access::ReadWrite | Access::Trigger);
+        Entry::all().iter().filter(is_writable).map(|entry| entry.name().into()).collect()
+    },
     build: Build::Serial(build),
     #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
@@ -72,7 +96,19 @@ fn spoil_checksum(reply: &mut [u8]) {
     }
 }
 
+#[expect(clippy::ptr_arg, reason = "other quirks drop transmissions")]
+fn raise_nak_sum(answer: &mut Vec<Vec<u8>>) {
+    for reply in answer.iter_mut().filter(|reply| reply.windows(6).any(|it| it == b"000NAK")) {
+        let (mut sum, start) = ([0], reply.len() - 2);
+        // `FF` answers a request that had no checksum.
+        if hex::decode_to_slice(&reply[start..], &mut sum).is_ok() && sum != [0xFF] {
+            reply.splice(start.., hex::encode_upper([sum[0].wrapping_add(9)]).into_bytes());
+        }
+    }
+}
+
 struct Controller {
+    log: Log,
     device: Device,
     /// The answer to each query that needs no working out.
     settings: HashMap<Function, Reply>,
@@ -86,7 +122,7 @@ struct Controller {
     alarms: StatusFlags,
 }
 
-fn build(Setup { address, full_scale, .. }: Setup) -> Result<Box<dyn Instrument>> {
+fn build(Setup { address, full_scale, log, .. }: Setup) -> Result<Box<dyn Instrument>> {
     ensure!((1..=254).contains(&address), "a G-Series address is 1 to 254, not {address}");
     let (least, most) = (0.1, 500_000.0);
     ensure!((least..=most).contains(&full_scale), "the full scale must be {least} to {most} sccm");
@@ -99,6 +135,7 @@ fn build(Setup { address, full_scale, .. }: Setup) -> Result<Box<dyn Instrument>
         Reply::from_text(function, text.as_bytes()).map(|reply| (function, reply))
     };
     Ok(Box::new(Controller {
+        log,
         device: Device::new(Address::new(address)?),
         settings: INITIAL.into_iter().map(setting).collect::<Result<_, _>>()?,
         gases: GASES.into_iter().flat_map(Gas::by_symbol).filter_map(record).collect(),
@@ -109,11 +146,45 @@ fn build(Setup { address, full_scale, .. }: Setup) -> Result<Box<dyn Instrument>
     }))
 }
 
+impl Body for Controller {
+    fn enter(&mut self, now: Instant, world: World) {
+        _ = self.advance(now);
+        self.flow.world = world;
+    }
+
+    fn power_cycle(&mut self, now: Instant) {
+        _ = self.advance(now);
+        let volatile = [
+            Function::OPERATING_MODE,
+            Function::WINK,
+            Function::SETPOINT,
+            Function::FREEZE_MODE,
+            Function::VALVE_OVERRIDE,
+        ];
+        for (function, text) in INITIAL.into_iter().filter(|it| volatile.contains(&it.0)) {
+            self.settings
+                .extend(Reply::from_text(function, text.as_bytes()).map(|it| (function, it)));
+        }
+        (self.flow.setpoint, self.flow.valve) = (0.0, Valve::Controlling);
+        (self.ramp, self.alarms) = ((0.0, 0, now), StatusFlags::NONE);
+    }
+
+    fn gas(&mut self, now: Instant) -> Option<GasState> {
+        _ = self.advance(now);
+        let setpoint = self.setting(commands::SETPOINT).ok().map(|it| it.to_f64() / 100.0);
+        Some(GasState { flow: self.flow.rate(), setpoint })
+    }
+}
+
 impl Responder for Controller {
     type Device = Device;
 
     fn device(&mut self) -> &mut Device {
         &mut self.device
+    }
+
+    fn body(&mut self) -> &mut dyn Body {
+        self
     }
 
     fn listen_afresh(&mut self) {
@@ -133,7 +204,11 @@ impl Controller {
         self.advance(now)?;
         match request.action() {
             Action::Query => self.query(&request, now),
-            Action::Set => self.set(&request, now).map(|()| Reply::DONE),
+            Action::Set => {
+                self.set(&request, now)?;
+                self.log.wrote(Entry::by_function(request.function()).map_or("", Entry::name));
+                Ok(Reply::DONE)
+            }
         }
     }
 
@@ -144,7 +219,7 @@ impl Controller {
         Ok(self.settings[&command.function()].value(command)?)
     }
 
-    fn gas(&self, key: GasKey<'_>) -> Result<GasRecord<'static>, NakCode> {
+    fn table(&self, key: GasKey<'_>) -> Result<GasRecord<'static>, NakCode> {
         let found = (0..).zip(&self.gases).find(|&(index, gas)| {
             [GasKey::Index(index), GasKey::Code(gas.code), GasKey::Symbol(gas.symbol)]
                 .contains(&key)
@@ -153,7 +228,7 @@ impl Controller {
     }
 
     fn active_gas(&self) -> Result<GasRecord<'static>, NakCode> {
-        self.gas(GasKey::Symbol(self.setting(GAS)?))
+        self.table(GasKey::Symbol(self.setting(GAS)?))
     }
 
     fn advance(&mut self, now: Instant) -> Result<(), NakCode> {
@@ -167,7 +242,7 @@ impl Controller {
         self.volume +=
             std::mem::take(&mut self.flow.total) * self.active_gas()?.full_scale.to_f64();
 
-        let error = (self.flow.rate() - self.flow.setpoint) * 100.0;
+        let error = (self.flow.indicated() - self.flow.setpoint) * 100.0;
         for (flag, trip, side) in [
             (StatusFlags::HIGH, commands::HIGH_TRIP, 1.0),
             (StatusFlags::HIGH_HIGH, commands::HIGH_HIGH_TRIP, 1.0),
@@ -195,16 +270,18 @@ impl Controller {
         Ok(match function {
             Function::ADDRESS => Reply::new(ADDRESS, self.device.address()),
             Function::GAS_TABLE_SIZE => number(self.gases.len() as f64, 0),
-            Function::GAS_TABLE => Reply::new(commands::GAS_TABLE, self.gas(request.gas_key()?)?),
-            Function::GAS_SEARCH => Reply::new(commands::GAS_SEARCH, self.gas(request.gas_key()?)?),
+            Function::GAS_TABLE => Reply::new(commands::GAS_TABLE, self.table(request.gas_key()?)?),
+            Function::GAS_SEARCH => {
+                Reply::new(commands::GAS_SEARCH, self.table(request.gas_key()?)?)
+            }
             Function::GAS_CODE => number(gas.code.into(), 0),
             Function::FULL_SCALE => number(full_scale, 1),
             Function::RUN_HOURS => number((now.as_micros() / 3_600_000_000).min(65535) as f64, 0),
             Function::SETPOINT => number(setpoint, 3),
             Function::SETPOINT_IN_UNITS => number(setpoint.max(0.0) / 100.0 * full_scale, 2),
             Function::VALVE_DRIVE => number(self.flow.drive() * 100.0, 1),
-            Function::FLOW => number(self.flow.rate() * 100.0, 2),
-            Function::FLOW_IN_UNITS => number(self.flow.rate() * full_scale, 2),
+            Function::FLOW => number(self.flow.indicated() * 100.0, 2),
+            Function::FLOW_IN_UNITS => number(self.flow.indicated() * full_scale, 2),
             Function::TOTALIZER => number(self.volume, 1),
             Function::STATUS => Reply::new(commands::STATUS, self.alarms | valve),
             _ => Ok(self.settings[&function]),
@@ -215,7 +292,7 @@ impl Controller {
         let function = request.function();
         match function {
             Function::ADDRESS => self.device.set_address(request.value(ADDRESS)?),
-            Function::GAS => _ = self.gas(GasKey::Symbol(request.value(GAS)?))?,
+            Function::GAS => _ = self.table(GasKey::Symbol(request.value(GAS)?))?,
             Function::CONTROL_MODE if request.value(CONTROL_MODE)? != ControlMode::Digital => {
                 return Err(NakCode::INVALID_DATA);
             }

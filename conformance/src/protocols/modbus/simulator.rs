@@ -14,7 +14,7 @@ use crate::{
     protocols::mf1::simulator::Mf1,
     simulate::{
         Responder,
-        models::{Build, Instrument, Model, Setup},
+        models::{Body, Build, Instrument, Model, Quirk, Setup},
     },
 };
 
@@ -28,9 +28,20 @@ pub static RTU: Model = Model {
 
 pub static ASCII: Model = Model {
     spoil_checksum: Some(|reply| {
-        let digit = &mut reply[reply.len() - "0\r\n".len()];
+        let last = reply.trim_ascii_end().len() - 1;
+        let digit = &mut reply[last];
         *digit = if *digit == b'0' { b'1' } else { b'0' };
     }),
+    quirks: &[
+        Quirk {
+            name: "lower-case",
+            distort: |answer| answer.iter_mut().for_each(|reply| reply.make_ascii_lowercase()),
+        },
+        Quirk {
+            name: "bare-line-feed",
+            distort: |answer| answer.iter_mut().for_each(|reply| reply.retain(|&it| it != b'\r')),
+        },
+    ],
     build: Build::Serial(build::<Ascii>),
     #[cfg(feature = "cli")]
     probe: super::probe::ASCII,
@@ -45,6 +56,10 @@ const MF1: Model = Model {
     address: 1,
     serial: Serial { parity: Parity::Even, ..Serial::plain(9600) },
     spoil_checksum: None,
+    quirks: &[],
+    modelled: &["setpoint", "valve"],
+    #[cfg(all(test, feature = "cli"))]
+    writable: || ["setpoint", "valve"].map(String::from).into(),
     build: Build::Serial(build::<Tcp>),
     #[cfg(feature = "cli")]
     probe: super::probe::TCP,
@@ -85,6 +100,10 @@ impl<T: Transport> Responder for Simulated<T> {
 
     fn device(&mut self) -> &mut Device<T> {
         &mut self.device
+    }
+
+    fn body(&mut self) -> &mut dyn Body {
+        &mut self.mf1
     }
 
     fn listen_afresh(&mut self) {

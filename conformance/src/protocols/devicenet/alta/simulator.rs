@@ -19,13 +19,14 @@ use crate::{
     dissect::encoded,
     link::Serial,
     protocols::devicenet::simulator::{
-        Behaviour, Call, DEFAULTS, boot, flag, full_scale, of, scaled,
+        Behaviour, Call, DEFAULTS, QUIRKS, boot, flag, full_scale, of, scaled,
         store::{self, Defaults, Store},
         summarise, transition, trip,
     },
     simulate::{
+        World,
         flow::{Flow, Valve},
-        models::{Build, Model, Node, Setup},
+        models::{Build, GasState, Model, Node, Setup},
     },
 };
 
@@ -34,6 +35,10 @@ pub static MODEL: Model = Model {
     address: 63,
     serial: Serial::plain(115_200),
     spoil_checksum: None,
+    quirks: QUIRKS,
+    modelled: &["mac", "reset", "start", "stop", "abort", "recover", "setpoint", "override"],
+    #[cfg(all(test, feature = "cli"))]
+    writable: || crate::protocols::devicenet::simulator::writable(&alta::PROFILE),
     build: Build::Can(build),
     #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
@@ -84,7 +89,7 @@ struct Alta {
 
 fn build(setup: Setup) -> Result<Box<dyn Node>> {
     let mut store = Store::new(&alta::PROFILE, &[DEFAULTS, OWN_DEFAULTS].concat());
-    let whole = Amount { number: full_scale(setup)?, unit: Unit::SCCM };
+    let whole = Amount { number: full_scale(&setup)?, unit: Unit::SCCM };
     for table in 1..=alta::GAS_TABLES {
         store.put(of(alta::GAS_FULL_SCALE, table), whole);
         store.put(of(alta::POINT_1, table), CalibrationPoint { sensor: 1.0, flow: 1.0 });
@@ -92,7 +97,7 @@ fn build(setup: Setup) -> Result<Box<dyn Node>> {
     store.put(alta::GAS_NUMBER, NITROGEN);
     store.put(alta::GAS_SYMBOL, ShortString(b"N2"));
     store.put(alta::FACTORY_TAG, 1);
-    boot(Alta::default(), store, setup.address)
+    boot(Alta::default(), store, setup)
 }
 
 fn in_sccm(amount: Amount) -> Option<f64> {
@@ -202,16 +207,25 @@ impl Behaviour for Alta {
         if store.fraction(alta::SETPOINT) != self.ramp.0 {
             self.ramp = (store.fraction(alta::SETPOINT), self.flow.setpoint, now);
         }
+        self.flow.offset = store.fraction(alta::ZERO_OFFSET);
         self.flow.valve = self.valve(store);
         if self.flow.valve != Valve::Held {
             store.put_fraction(alta::VALVE, self.flow.drive());
         }
-        let flow = self.flow.rate() + store.fraction(alta::ZERO_OFFSET);
+        let flow = self.flow.indicated();
         store.put_fraction(alta::FLOW, flow);
         store.put(alta::ZERO_TYPE, store.get(alta::FLOW_TYPE));
         store.put(alta::TOTALIZER, self.total as u64);
         store.put(alta::FLOW_HOURS, self.hours as u32);
         Self::raise_exceptions(store, flow);
+    }
+
+    fn enter(&mut self, world: World) {
+        self.flow.world = world;
+    }
+
+    fn gas(&self, store: &Store) -> Option<GasState> {
+        Some(GasState { flow: self.flow.rate(), setpoint: Some(store.fraction(alta::SETPOINT)) })
     }
 
     fn power_up(&mut self, store: &mut Store) {
@@ -279,7 +293,7 @@ impl Behaviour for Alta {
             "change-mode" | "calibration-key" => store.put(alta::MODE, Mode::CALIBRATION),
             // The offset has no room for more.
             "zero" if self.flow.rate() > 0.05 => return Err(Status::OBJECT_STATE_CONFLICT),
-            "zero" => store.put_fraction(alta::ZERO_OFFSET, -self.flow.rate()),
+            "zero" => store.put_fraction(alta::ZERO_OFFSET, -self.flow.signal()),
             "gas-list" => {
                 let entry = |instance| GasEntry {
                     instance,

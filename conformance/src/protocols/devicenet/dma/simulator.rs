@@ -1,4 +1,4 @@
-//! A simulated DMA Baratron, whose chamber stays at half of full scale.
+//! A simulated DMA Baratron.
 
 use anyhow::Result;
 use codec_core::Instant;
@@ -17,11 +17,14 @@ use codec_devicenet::{
 use crate::{
     link::Serial,
     protocols::devicenet::simulator::{
-        Behaviour, Call, DEFAULTS, boot, full_scale, scaled,
+        Behaviour, Call, DEFAULTS, QUIRKS, boot, full_scale, scaled,
         store::{Defaults, Store},
         summarise, transition, trip,
     },
-    simulate::models::{Build, Model, Node, Setup},
+    simulate::{
+        World,
+        models::{Build, Model, Node, Setup},
+    },
 };
 
 pub static MODEL: Model = Model {
@@ -29,6 +32,10 @@ pub static MODEL: Model = Model {
     address: 63,
     serial: Serial::plain(115_200),
     spoil_checksum: None,
+    quirks: QUIRKS,
+    modelled: &["mac", "reset", "abort", "recover", "gain", "offset"],
+    #[cfg(all(test, feature = "cli"))]
+    writable: || crate::protocols::devicenet::simulator::writable(&dma::PROFILE),
     build: Build::Can(build),
     #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
@@ -45,12 +52,13 @@ const OWN_DEFAULTS: Defaults<'_> = &[
     ("produced-assembly", "2"), ("poll-auto-delete", "on"),
 ];
 
-const CHAMBER: f64 = 0.5;
 /// The factory default of Table 35.
 const COUNTS: u16 = 23405;
 
 struct Dma {
     torr: f32,
+    /// What the sensor gives, as a fraction of full scale.
+    signal: f64,
     factory: Store,
     /// What the coarse zero takes off the chamber's pressure.
     coarse_zero: f64,
@@ -58,8 +66,9 @@ struct Dma {
 
 fn build(setup: Setup) -> Result<Box<dyn Node>> {
     let store = Store::new(&dma::PROFILE, &[DEFAULTS, OWN_DEFAULTS].concat());
-    let dma = Dma { torr: full_scale(setup)?, factory: store.clone(), coarse_zero: 0.0 };
-    boot(dma, store, setup.address)
+    let dma =
+        Dma { torr: full_scale(&setup)?, signal: 0.0, factory: store.clone(), coarse_zero: 0.0 };
+    boot(dma, store, setup)
 }
 
 impl Behaviour for Dma {
@@ -77,7 +86,7 @@ impl Behaviour for Dma {
 
     #[expect(clippy::cast_possible_truncation, reason = "it is sent as a REAL")]
     fn refresh(&mut self, now: Instant, store: &mut Store) {
-        let sensed = CHAMBER - self.coarse_zero;
+        let sensed = self.signal - self.coarse_zero;
         let pressure = sensed * f64::from(store.get(dma::GAIN)) + store.fraction(dma::OFFSET);
         store.put(dma::PRESSURE_FRACTION, sensed as f32);
         store.put_fraction(dma::PRESSURE, pressure);
@@ -89,6 +98,10 @@ impl Behaviour for Dma {
         store.put(dma::ALARMS, Exceptions::default());
         store.put(dma::WARNINGS, Exceptions::default());
         summarise(store, false, false);
+    }
+
+    fn enter(&mut self, world: World) {
+        self.signal = world.sensed_pressure(self.torr.into()) / f64::from(self.torr);
     }
 
     fn power_up(&mut self, store: &mut Store) {
@@ -118,7 +131,7 @@ impl Behaviour for Dma {
         use DeviceState as State;
         let target = call.fraction.unwrap_or(0.0);
         let (gain, offset) = (f64::from(store.get(dma::GAIN)), store.fraction(dma::OFFSET));
-        let sensed = CHAMBER - self.coarse_zero;
+        let sensed = self.signal - self.coarse_zero;
         let within = |value: f64, least, most| {
             (least..=most).contains(&value).then_some(value).ok_or(Status::OBJECT_STATE_CONFLICT)
         };
@@ -132,7 +145,7 @@ impl Behaviour for Dma {
             "lock" => store.put(dma::MODE, Mode::USER),
             "unlock" => store.put(dma::MODE, Mode::CALIBRATION),
             "coarse-zero" => {
-                self.coarse_zero = within(CHAMBER - (target - offset) / gain, -0.04, 0.2)?
+                self.coarse_zero = within(self.signal - (target - offset) / gain, -0.04, 0.2)?
             }
             "fine-zero" => {
                 store.put_fraction(dma::OFFSET, within(target - sensed * gain, -0.02, 0.02)?)

@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result, ensure};
 use codec_core::{Direction, Duration, Instant, Step};
 use codec_devicenet::{
     Choice, Mac, Request, Response,
-    cip::{Context, EPath, Number, Unit, Value},
+    cip::{Context, EPath, Number, ShortString, Unit, Value},
     exchange::{Config, Device, DeviceConfig, Exchange, Incoming},
     frame::{CanFrame, Id, Identity},
     message::{Connection, ConnectionState, Service, Status},
@@ -22,13 +22,15 @@ use store::{Defaults, Store};
 
 use crate::{
     dissect::encoded,
-    simulate::models::{Node, RawFrame, Setup},
+    simulate::{
+        Log, World,
+        models::{Body, GasState, Node, Quirk, RawFrame, Setup},
+    },
+    slcan::{self, Line},
 };
 
 pub const DEFAULTS: Defaults<'_> = &[
     ("vendor", "36"),
-    ("serial-number", "1000001"),
-    ("serial-text", "1000001"),
     // The position of the switches is PGM, and this is what was stored.
     ("data-rate", "500k"),
     ("transport-class", "0x83"),
@@ -38,6 +40,33 @@ pub const DEFAULTS: Defaults<'_> = &[
     ("full-scale", "100"),
     ("overrange", "110"),
 ];
+
+const FIRST_SERIAL: u32 = 1_000_001;
+
+pub const QUIRKS: &[Quirk] = &[Quirk {
+    name: "single-fragment",
+    distort: |answer| answer.iter_mut().for_each(|line| _ = as_single_fragment(line)),
+}];
+
+/// Rewrites an explicit response that is whole and leaves room for the fragment byte.
+fn as_single_fragment(line: &mut Vec<u8>) -> Option<()> {
+    let Line::Frame { can_id, data, .. } = Line::parse(line.trim_ascii_end()).ok()? else {
+        return None;
+    };
+    let mut macs = (0..64).flat_map(Mac::new);
+    macs.find(|&mac| u32::from(Id::explicit_response(mac).get()) == can_id)?;
+    let (header, body) = data.split_first().filter(|(header, _)| **header < 0x80)?;
+    *line = slcan::encode(can_id, &[&[header | 0x80, 0x3F], body].concat()).ok()?;
+    Some(())
+}
+
+/// What [`Model::writable`](crate::simulate::models::Model::writable) wants.
+#[cfg(all(test, feature = "cli"))]
+pub fn writable(profile: &Profile) -> Vec<String> {
+    let rows =
+        profile.entries().filter(|row| !matches!(row.access(), Access::Read | Access::Factory));
+    rows.map(|row| row.name().into()).collect()
+}
 
 /// What one kind of instrument adds to its catalogue.
 pub trait Behaviour: Send + 'static {
@@ -49,6 +78,11 @@ pub trait Behaviour: Send + 'static {
     fn settings(&self, store: &Store) -> Settings;
     /// Brings the attributes that change by themselves up to date.
     fn refresh(&mut self, now: Instant, store: &mut Store);
+    /// It is called between two calls of [`refresh`](Self::refresh) at the same time.
+    fn enter(&mut self, world: World);
+    fn gas(&self, _store: &Store) -> Option<GasState> {
+        None
+    }
     /// Forgets what a power cycle forgets.
     fn power_up(&mut self, store: &mut Store);
     fn is_calibrating(&self, store: &Store, table: u16) -> bool;
@@ -76,6 +110,7 @@ pub struct Call<'a> {
 
 struct Slave<B> {
     behaviour: B,
+    log: Log,
     store: Store,
     config: DeviceConfig,
     device: Device,
@@ -89,7 +124,7 @@ struct Slave<B> {
 
 /// Checks the setup, and gives the full scale as it is sent.
 #[expect(clippy::cast_possible_truncation, reason = "checked just after")]
-pub fn full_scale(setup: Setup) -> Result<f32> {
+pub fn full_scale(setup: &Setup) -> Result<f32> {
     let whole = setup.full_scale as f32;
     ensure!(
         (1e-6..=1e9).contains(&whole),
@@ -99,7 +134,10 @@ pub fn full_scale(setup: Setup) -> Result<f32> {
     Ok(whole)
 }
 
-pub fn boot<B: Behaviour>(behaviour: B, mut store: Store, address: u8) -> Result<Box<dyn Node>> {
+pub fn boot<B: Behaviour>(behaviour: B, mut store: Store, setup: Setup) -> Result<Box<dyn Node>> {
+    let Setup { address, place, log, .. } = setup;
+    store.put(common::SERIAL_NUMBER, FIRST_SERIAL + place);
+    store.put(common::SERIAL_TEXT, ShortString((FIRST_SERIAL + place).to_string().as_bytes()));
     let mac = Mac::new(address).context("in the address")?;
     store.put(common::MAC, address);
     let (vendor, serial) = (store.get(common::VENDOR), store.get(common::SERIAL_NUMBER));
@@ -109,6 +147,7 @@ pub fn boot<B: Behaviour>(behaviour: B, mut store: Store, address: u8) -> Result
     let (device, assemblies) = (Device::new(config), [None; 2]);
     let mut slave = Slave {
         behaviour,
+        log,
         store,
         config,
         device,
@@ -120,7 +159,30 @@ pub fn boot<B: Behaviour>(behaviour: B, mut store: Store, address: u8) -> Result
     Ok(Box::new(slave))
 }
 
+impl<B: Behaviour> Body for Slave<B> {
+    fn enter(&mut self, now: Instant, world: World) {
+        self.behaviour.refresh(now, &mut self.store);
+        self.behaviour.enter(world);
+        self.behaviour.refresh(now, &mut self.store);
+    }
+
+    fn power_cycle(&mut self, now: Instant) {
+        self.behaviour.refresh(now, &mut self.store);
+        self.restart();
+        self.behaviour.refresh(now, &mut self.store);
+    }
+
+    fn gas(&mut self, now: Instant) -> Option<GasState> {
+        self.behaviour.refresh(now, &mut self.store);
+        self.behaviour.gas(&self.store)
+    }
+}
+
 impl<B: Behaviour> Node for Slave<B> {
+    fn body(&mut self) -> &mut dyn Body {
+        self
+    }
+
     fn set_bitrate(&mut self, bitrate: u32) {
         let rate = match bitrate {
             125_000 => DataRate::KBIT_125,
@@ -241,19 +303,26 @@ impl<B: Behaviour> Slave<B> {
         }
         let is_polling = self.device.state(Connection::POLL) == ConnectionState::ESTABLISHED;
         let call = Call { data, fraction: store::fraction_in(row, data, &settings), is_polling };
+        let answer = self.obey(row, path.instance, &call)?;
+        self.log.wrote(row.name());
+        Ok(answer)
+    }
+
+    fn obey(&mut self, row: &Entry, instance: u16, call: &Call<'_>) -> Result<Vec<u8>, Status> {
+        let (data, settings) = (call.data, self.behaviour.settings(&self.store));
         match (row.name(), row.format()) {
             (_, Format::Assembly(assembly)) => self.command(assembly, data)?,
-            ("consumed-path", _) => self.set_path(Direction::Host, path.instance, data)?,
-            ("produced-path", _) => self.set_path(Direction::Device, path.instance, data)?,
+            ("consumed-path", _) => self.set_path(Direction::Host, instance, data)?,
+            ("produced-path", _) => self.set_path(Direction::Device, instance, data)?,
             ("reset", _) => self.restarting = true,
             _ if row.service().is_some() => {
-                return self.behaviour.call(&mut self.store, row, &call);
+                return self.behaviour.call(&mut self.store, row, call);
             }
             (name, _) => {
-                self.behaviour.set(&mut self.store, row, &call)?;
+                self.behaviour.set(&mut self.store, row, call)?;
                 self.restarting = name == "mac" && data != [self.config.node.mac.get()];
                 let data = if name == "bus-off-count" { &[0] } else { data };
-                self.store.write(row, path.instance, data, &settings);
+                self.store.write(row, instance, data, &settings);
                 if name == "produced-assembly" {
                     self.choose(self.behaviour.assemblies(&self.store));
                 }

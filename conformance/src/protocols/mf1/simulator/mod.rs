@@ -6,7 +6,11 @@ use anyhow::{Context, Result};
 use codec_core::Instant;
 use codec_mf1::{Command, Error, Fixed, Reading, Status, Switches, ValveOverride};
 
-use crate::simulate::flow::{Flow, Valve};
+use crate::simulate::{
+    World,
+    flow::{Flow, Valve},
+    models::{Body, GasState},
+};
 
 const TEMPERATURE: Fixed = Fixed(265_000);
 /// Fractions of full scale: control stops below the first, and starts above the second.
@@ -24,6 +28,24 @@ pub struct Mf1 {
     full_scale: f64,
     /// In standard litres.
     total: f64,
+}
+
+impl Body for Mf1 {
+    fn enter(&mut self, now: Instant, world: World) {
+        self.advance(now);
+        self.flow.world = world;
+    }
+
+    fn power_cycle(&mut self, now: Instant) {
+        self.advance(now);
+        self.apply(Command::default()).expect("the default is a valid command");
+    }
+
+    fn gas(&mut self, now: Instant) -> Option<GasState> {
+        self.advance(now);
+        let setpoint = self.command.setpoint.to_f64() / self.full_scale;
+        Some(GasState { flow: self.flow.rate(), setpoint: Some(setpoint) })
+    }
 }
 
 impl Mf1 {
@@ -70,14 +92,15 @@ impl Mf1 {
 
     /// With the totalizer.
     pub fn reading(&self) -> Reading {
-        let rate = self.flow.rate();
+        let rate = self.flow.indicated();
         let status = match self.flow.valve {
             Valve::Closed if rate < CLOSED_BELOW => Status::VALVE_CLOSED,
             _ if rate > PURGE_ABOVE => Status::PURGE,
             _ => Status::NONE,
         };
-        // Only the totalizer can outgrow its field, and then it stands still.
-        let fixed = |value| Fixed::from_f64(value).unwrap_or(Fixed(i32::MAX));
+        // A value that outgrows its field stands still at the end of it.
+        let end = |value| Fixed(if value < 0.0 { i32::MIN } else { i32::MAX });
+        let fixed = |value| Fixed::from_f64(value).unwrap_or(end(value));
         Reading {
             status,
             flow: fixed(rate * self.full_scale),

@@ -13,7 +13,7 @@ use crate::{
     link::Serial,
     simulate::{
         Responder,
-        models::{Build, Model},
+        models::{Body, Build, Model},
     },
 };
 
@@ -25,6 +25,10 @@ pub static MODEL: Model = Model {
     address: 1,
     serial: Serial::plain(115_200),
     spoil_checksum: None,
+    quirks: &[],
+    modelled: &["setpoint", "valve"],
+    #[cfg(all(test, feature = "cli"))]
+    writable: || ["setpoint", "valve", "gas-table", "autozero", "wink"].map(String::from).into(),
     build: Build::Serial(|setup| {
         let (device, mf1) =
             (Device::new(Address::new(setup.address)?), Mf1::new(setup.full_scale)?);
@@ -45,6 +49,10 @@ impl Responder for Telegrams {
 
     fn device(&mut self) -> &mut Device {
         &mut self.device
+    }
+
+    fn body(&mut self) -> &mut dyn Body {
+        &mut self.mf1
     }
 
     fn listen_afresh(&mut self) {

@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 use codec_core::{Duration, Instant};
 use codec_uii485::{
     Address, Config, Device, Reply,
-    frame::{Path, Service},
+    frame::{Control, Path, Service},
 };
 use state::State;
 
@@ -15,7 +15,7 @@ use crate::{
     link::Serial,
     simulate::{
         Responder,
-        models::{Build, Instrument, Model, Setup},
+        models::{Body, Build, Instrument, Model, Quirk, Setup},
     },
 };
 
@@ -28,6 +28,28 @@ pub static MODEL: Model = Model {
             *checksum ^= 0x55;
         }
     }),
+    quirks: &[
+        Quirk {
+            name: "lone-nak",
+            distort: |answer| {
+                if *answer == [[Control::Ack as u8], [Control::Nak as u8]] {
+                    answer.remove(0);
+                }
+            },
+        },
+        Quirk {
+            name: "turnaround-noise",
+            distort: |answer| {
+                answer.iter_mut().for_each(|part| *part = [&[0x00], &part[..], &[0xFF]].concat())
+            },
+        },
+    ],
+    modelled: state::MODELLED,
+    #[cfg(all(test, feature = "cli"))]
+    writable: || {
+        use codec_uii485::message::Entry;
+        Entry::all().iter().filter(|it| state::may_write(it)).map(|it| it.name().into()).collect()
+    },
     build: Build::Serial(build),
     #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
@@ -48,7 +70,7 @@ fn build(setup: Setup) -> Result<Box<dyn Instrument>> {
     let address = address.filter(|address| ![Address::HOST, Address::BROADCAST].contains(address));
     let address =
         address.ok_or_else(|| anyhow!("a DCMFC's address is from 32 to 239 (0x20 to 0xEF)"))?;
-    let state = State::new(address, setup.full_scale)?;
+    let state = State::new(address, setup.full_scale, setup.log)?;
     Ok(Box::new(Dcmfc { device: listener(address), state, stream: None }))
 }
 
@@ -99,6 +121,10 @@ impl Responder for Dcmfc {
 
     fn device(&mut self) -> &mut Device {
         &mut self.device
+    }
+
+    fn body(&mut self) -> &mut dyn Body {
+        &mut self.state
     }
 
     fn listen_afresh(&mut self) {

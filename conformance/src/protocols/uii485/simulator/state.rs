@@ -7,13 +7,36 @@ use codec_uii485::{
     attributes::*,
     frame::{Path, Service},
     message::{
-        Access, Calibrations, Class, ControlMode, Exceptions, Firmware, Fixed, FreezeFollow,
+        Access, Calibrations, Class, ControlMode, Entry, Exceptions, Firmware, Fixed, FreezeFollow,
         ValveOverride,
     },
 };
 
 use super::memory::Memory;
-use crate::simulate::flow::{Flow, Valve};
+use crate::simulate::{
+    Log, World,
+    flow::{Flow, Valve},
+    models::{Body, GasState},
+};
+
+pub const MODELLED: &[&str] = &[
+    "mac-id",
+    "exceptions",
+    "alarm-mask",
+    "current-calibration",
+    "gas-identifier",
+    "surrogate-gases",
+    "auto-zero-delay",
+    "calibrate",
+    "control-mode",
+    "default-control-mode",
+    "freeze-follow",
+    "setpoint",
+    "turn-on-delay",
+    "valve-override",
+    "auto-shut-off-threshold",
+    "soft-start-rate",
+];
 
 /// How many calibrations there is room for beside 1 to 9 surrogate gases (Table 6.8.3.2).
 const PROCESS_GASES_BESIDE: [u8; 9] = [37, 35, 34, 33, 31, 30, 29, 28, 26];
@@ -23,7 +46,13 @@ const ZEROING_SECONDS: u32 = 30;
 /// While the setpoint ramps, time passes in steps of one sample.
 const SAMPLE: Duration = Duration::from_millis(10);
 
+/// The manual does not give the factory's password.
+pub fn may_write(entry: &Entry) -> bool {
+    matches!(entry.access(), Access::Write | Access::Calibrate) && entry.exists_in(Firmware::V3_21)
+}
+
 pub struct State {
+    log: Log,
     memory: Memory,
     flow: Flow,
     time: Instant,
@@ -35,9 +64,35 @@ pub struct State {
     opens_at: Instant,
 }
 
+impl Body for State {
+    fn enter(&mut self, now: Instant, world: World) {
+        self.advance(now);
+        self.flow.world = world;
+    }
+
+    fn power_cycle(&mut self, now: Instant) {
+        self.advance(now);
+        let memory = &mut self.memory;
+        memory.set(CONTROL_MODE, memory.get(DEFAULT_CONTROL_MODE));
+        memory.set(FREEZE_FOLLOW, FreezeFollow::Follow);
+        memory.set(SETPOINT, Percent::ZERO);
+        memory.set(CURRENT_SETPOINT, Percent::ZERO);
+        memory.set(VALVE_OVERRIDE, ValveOverride::Flow);
+        memory.set(CALIBRATE, Calibrations::NONE);
+        self.zeroed_at = Instant::NEVER;
+    }
+
+    fn gas(&mut self, now: Instant) -> Option<GasState> {
+        self.advance(now);
+        let setpoint = f64::from(self.memory.get(SETPOINT).to_f32()) / 100.0;
+        Some(GasState { flow: self.flow.rate(), setpoint: Some(setpoint) })
+    }
+}
+
 impl State {
-    pub fn new(address: Address, full_scale: f64) -> Result<Self> {
+    pub fn new(address: Address, full_scale: f64, log: Log) -> Result<Self> {
         Ok(Self {
+            log,
             memory: Memory::new(address, full_scale)?,
             flow: Flow::default(),
             time: Instant::ZERO,
@@ -67,9 +122,9 @@ impl State {
         if request.service() != Service::Write {
             return Some(current);
         }
-        // The manual does not give the factory's password.
-        let may_write = entry.access() != Access::Initialize && entry.exists_in(Firmware::V3_21);
-        (may_write && self.write(request)).then(Vec::new)
+        (may_write(entry) && self.write(request)).then_some(())?;
+        self.log.wrote(entry.name());
+        Some(Vec::new())
     }
 
     pub fn read(&mut self, now: Instant, path: Path) -> Option<Vec<u8>> {
@@ -205,13 +260,14 @@ impl State {
     )]
     fn publish(&mut self) {
         let percent = |fraction: f64| {
-            Percent::from_f32(fraction as f32 * 100.0).unwrap_or(Percent::from_count(u16::MAX))
+            let end = Percent::from_count(if fraction < 0.0 { 0 } else { u16::MAX });
+            Percent::from_f32((fraction * 100.0) as f32).unwrap_or(end)
         };
         let process_gases = self.room_in(Class::CALIBRATION);
         let memory = &mut self.memory;
         memory.set(PROCESS_GASES, process_gases);
-        memory.set(FLOW, percent(self.flow.rate()));
-        memory.set(FILTERED_FLOW, percent(self.flow.rate()));
+        memory.set(FLOW, percent(self.flow.indicated()));
+        memory.set(FILTERED_FLOW, percent(self.flow.indicated()));
         memory.set(FILTERED_SETPOINT, percent(self.ramp));
         memory.set(VALVE_VOLTAGE, Fixed((self.flow.drive() * f64::from(0x7FFF)) as u16));
         if memory.get(VALVE_OVERRIDE) == ValveOverride::PowerOff {

@@ -8,6 +8,7 @@
 #[cfg(feature = "arbitrary")]
 extern crate std;
 
+mod care;
 mod decimal;
 mod deframer;
 mod error;
@@ -25,6 +26,7 @@ pub mod turn;
 #[doc(hidden)]
 pub mod writer;
 
+pub use care::Care;
 pub use decimal::Decimal;
 pub use deframer::{Deframer, Event, Framing, Scan};
 pub use error::{Error, Kind, Notation};

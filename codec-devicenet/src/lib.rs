@@ -15,7 +15,7 @@ pub mod frame;
 pub mod message;
 pub mod profile;
 
-pub use codec_core::{Direction, Duration, Failure, Fence, Instant, Kind, Step};
+pub use codec_core::{Care, Direction, Duration, Failure, Fence, Instant, Kind, Step};
 pub use error::{Error, ErrorKind};
 pub use exchange::{Config, Device, DeviceConfig, Exchange, Host};
 pub use frame::{CanFrame, Identity, Mac};

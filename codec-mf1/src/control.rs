@@ -1,6 +1,6 @@
 //! The control word.
 
-use codec_core::{checked_integer, flag_set};
+use codec_core::{Care, checked_integer, flag_set};
 
 use crate::{Error, ErrorKind, error::within};
 
@@ -88,6 +88,13 @@ flag_set! {
         RESET_STATUS = 1 << 9, "reset-status";
         /// The gas correction factor applies.
         ENABLE_GAS_CORRECTION = 1 << 14, "enable-gas-correction";
+    }
+}
+
+impl Switches {
+    /// Why raising these needs care, if it does.
+    pub const fn care(self) -> Option<Care> {
+        if self.contains(Self::AUTOZERO) { Some(Care::Zero) } else { None }
     }
 }
 

@@ -19,7 +19,7 @@ pub mod object;
 pub mod profibus;
 pub mod profinet;
 
-pub use codec_core::{Decimal, Direction, Failure, Kind};
+pub use codec_core::{Care, Decimal, Direction, Failure, Kind};
 pub use control::{Control, GasTable, Report, Switches, ValveOverride};
 pub use error::{Error, ErrorKind};
 pub use fixed::Fixed;

@@ -14,8 +14,8 @@ pub mod frame;
 pub mod message;
 
 pub use codec_core::{
-    AUTO_SETTLE, Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind,
-    Outcome, Step,
+    AUTO_SETTLE, Care, Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant,
+    Kind, Outcome, Step,
 };
 pub use error::{Error, ErrorKind};
 pub use exchange::{Config, Device, Host};

@@ -2,6 +2,8 @@
 
 use core::ops::RangeInclusive;
 
+use codec_core::Care;
+
 use super::{Analog, Assembly, Format, Item, Limits, Settings, common::Class};
 use crate::{Error, Path, Request, cip::Unit, message::Service};
 
@@ -39,6 +41,7 @@ pub struct Entry {
     limits: Limits,
     optional: bool,
     assumed: bool,
+    care: Option<Care>,
 }
 
 impl Entry {
@@ -85,6 +88,16 @@ impl Entry {
     /// What a master may do with it.
     pub const fn access(&self) -> Access {
         self.access
+    }
+
+    /// Why writing or calling it needs care, if it does.
+    pub const fn care(&self) -> Option<Care> {
+        match (self.care, self.access) {
+            (Some(care), _) => Some(care),
+            (None, Access::Read | Access::Write) => None,
+            (None, Access::Adjust | Access::Calibrate) => Some(Care::Calibration),
+            (None, Access::Factory) => Some(Care::Factory),
+        }
     }
 
     /// What a master may write.
@@ -160,6 +173,7 @@ const fn row(path: Path, service: Option<Service>) -> Entry {
         limits: Limits::None,
         optional: false,
         assumed: false,
+        care: None,
     }
 }
 
@@ -225,6 +239,10 @@ impl Entry {
 
     pub(super) const fn optional(self) -> Self {
         Self { optional: true, ..self }
+    }
+
+    pub(super) const fn with(self, care: Care) -> Self {
+        Self { care: Some(care), ..self }
     }
 
     pub(super) const fn assumed(self) -> Self {

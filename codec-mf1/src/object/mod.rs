@@ -14,6 +14,7 @@
 #[macro_use]
 mod table;
 mod calibration;
+mod care;
 mod device;
 mod image;
 mod interface;

@@ -1,6 +1,6 @@
 //! What a master loads into the device: its setup and calibration tables.
 
-use codec_core::flag_set;
+use codec_core::{Care, flag_set};
 
 use super::Text;
 use crate::{
@@ -35,6 +35,18 @@ flag_set! {
 }
 
 newtypes!(SetupFlags(u16));
+
+impl SetupFlags {
+    /// Why applying the fields that these flags name needs care, if it does.
+    pub fn care(self) -> Option<Care> {
+        let calibration = Self::SET_USER_SPAN
+            | Self::SET_GAS_CORRECTION
+            | Self::SET_TIME_TO_CAL
+            | Self::SET_CAL_DATE;
+        let zero = self.contains(Self::SET_USER_ZERO).then_some(Care::Zero);
+        (self.without(calibration) != self).then_some(Care::Calibration).or(zero)
+    }
+}
 
 structure! {
     /// The parameter data that selects the small function set.

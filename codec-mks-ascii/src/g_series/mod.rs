@@ -8,7 +8,8 @@ pub mod frame;
 pub mod message;
 
 pub use codec_core::{
-    Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome, Step,
+    Care, Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome,
+    Step,
 };
 pub use error::{Error, ErrorKind};
 pub use exchange::{Config, Device, Host};

@@ -52,7 +52,7 @@ pub struct Request<'a> {
 pub enum Status<'a> {
     /// Done, with any data.
     Ack(&'a [u8]),
-    /// Refused, with a code of three digits or without.
+    /// Refused, with a code or without. A code has three digits, but 8 and 9 have one.
     Nak(Option<u16>),
 }
 
@@ -122,6 +122,8 @@ impl<'a> Frame<'a> {
             Self::Reply(Reply { status, .. }) => match status {
                 Status::Ack(data) => encode::data(writer.bytes(b"ACK"), data),
                 Status::Nak(None) => encode::data(&mut writer, b"NAK"),
+                Status::Nak(Some(8)) => encode::data(&mut writer, b"NAK8"),
+                Status::Nak(Some(9)) => encode::data(&mut writer, b"NAK9"),
                 Status::Nak(Some(1000..)) => Err(ErrorKind::NakCode.into()),
                 Status::Nak(Some(code)) => encode::data(writer.bytes(b"NAK"), &three_digits(code)),
             },
@@ -158,10 +160,11 @@ fn frame(input: &[u8], allowed: Tolerances) -> Parsed<'_, (Frame<'_>, Tolerances
     }
 }
 
-/// The code, if there is one, and the semicolon.
+/// The code, if there is one, and the semicolon. Any other short code has lost a digit.
 fn nak_code(input: &[u8]) -> Parsed<'_, Option<u16>> {
     match input {
         [END, rest @ ..] => Ok((rest, None)),
+        [digit @ (b'8' | b'9'), END, rest @ ..] => Ok((rest, Some((digit & 0xF).into()))),
         _ => parse::nak_code(input, 3).map(|(rest, code)| (rest, Some(code))),
     }
 }

@@ -1,7 +1,7 @@
 //! The dialect of the MKS vacuum gauges and gauge controllers: 925, 937B, 946, 974B and kin.
 //!
-//! It has one `@`, no checksum, digits in function names, and the gauge's own address in a reply. This
-//! module knows the frames and the values, but no gauge's set of commands.
+//! It has one `@`, no checksum, digits in function names, and the gauge's own address in a reply. Any
+//! function can be sent; [`message::Entry`] tells of those that the 900-series transducers share.
 //!
 //! ```
 //! use codec_mks_ascii::gauge::{Address, Config, Exchange, Host, Instant, Request, Step, Value};
@@ -22,7 +22,8 @@ pub mod frame;
 pub mod message;
 
 pub use codec_core::{
-    Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome, Step,
+    Care, Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome,
+    Step,
 };
 pub use exchange::{Config, Device, Host};
 pub use message::{Reply, Request, Value};

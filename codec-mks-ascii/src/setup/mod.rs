@@ -37,7 +37,8 @@ pub mod frame;
 pub mod message;
 
 pub use codec_core::{
-    Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome, Step,
+    Care, Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind, Outcome,
+    Step,
 };
 pub use codec_mf1::object;
 pub use error::{Error, ErrorKind};

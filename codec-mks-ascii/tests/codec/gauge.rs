@@ -38,7 +38,8 @@ fn frames_have_one_start_and_no_checksum() {
         assert_eq!(Frame::decode(text.as_bytes()), Outcome::Complete(frame, text.len()));
     }
     for code in 0..1000 {
-        let text = format!("@253NAK{code:03};FF");
+        let text =
+            format!("@253NAK{code:0width$};FF", width = if matches!(code, 8 | 9) { 1 } else { 3 });
         assert_eq!(encoded(reply(Status::Nak(Some(code)))).unwrap(), text);
         assert_eq!(Frame::decode(text.as_bytes()).complete(), Some(reply(Status::Nak(Some(code)))));
     }

@@ -1,5 +1,7 @@
 //! Every attribute in the manual (section 6).
 
+use codec_core::Care;
+
 use super::{
     Access, Attribute, Calibrations, ControlMode, Entry, Exceptions, Fixed, FreezeFollow,
     Instances, Monitored, OverrideMode, Percent, Protected, ReadOnly, ReadWrite, Revision, Scaled,
@@ -163,9 +165,9 @@ catalogue! {
         /// The pressure that the flow units refer to, in Pa: 25 more than a multiple of 100.
         REFERENCE_PRESSURE: Pascal, Calibrate [1, 37] 5, "reference-pressure" "ReferencePressure".of("Pa");
         /// The user's factor on the flow, from 0.9 to 3.
-        USER_CAL_SPAN_MULT: Fixed<u16, 14>, Write [1, 37] 6, (14_746, 49_152), "user-cal-span-mult" "UserCalSpanMult";
+        USER_CAL_SPAN_MULT: Fixed<u16, 14>, Write [1, 37] 6, (14_746, 49_152), "user-cal-span-mult" "UserCalSpanMult".with(Care::Calibration);
         /// The user's offset on the flow, within ±40 % in steps of 0.025 %. The manual advises 0.
-        USER_CAL_ZERO_OFFSET: Scaled<i16, 25, 0, 3>, Write [1, 37] 7, (-1600, 1600), "user-cal-zero-offset" "UserCalZeroOffset".of("%FS");
+        USER_CAL_ZERO_OFFSET: Scaled<i16, 25, 0, 3>, Write [1, 37] 7, (-1600, 1600), "user-cal-zero-offset" "UserCalZeroOffset".of("%FS").with(Care::Zero);
         /// The surrogate gas's [`SG_GAS_IDENTIFIER`].
         SURROGATE_GAS_ID: Text<15>, Read [1, 37] 8, "surrogate-gas-id" "SurrogateGasID";
         /// The surrogate gas's [`SG_DATE_CALIBRATED`]. Its id is assumed.
@@ -215,7 +217,7 @@ catalogue! {
     }
     class 0x68 {
         /// Whether the sensor is zeroed while the valve is shut.
-        AUTO_ZERO_ENABLE: bool, Write [1] 0xA5, "auto-zero-enable" "AutoZeroEnable";
+        AUTO_ZERO_ENABLE: bool, Write [1] 0xA5, "auto-zero-enable" "AutoZeroEnable".with(Care::Zero);
         /// Seconds from shutting the valve to zeroing.
         AUTO_ZERO_DELAY: u8, Write [1] 0xA6, (1, 255), "auto-zero-delay" "AutoZeroDelay".of("s");
         /// 1 / (10 × the time constant in seconds) of automatic zeroing, from 0.00001 to 0.01.
@@ -225,7 +227,7 @@ catalogue! {
         /// What is taken off each reading of the sensor.
         SENSOR_CURRENT_ZERO: Fixed<u32, 32>, Read [1] 0xA9, "sensor-current-zero" "SensorCurrentZero";
         /// The sensor's reading at the last requested zeroing.
-        SENSOR_REFERENCE_ZERO: Fraction, Write [1] 0xAA, "sensor-reference-zero" "SensorReferenceZero";
+        SENSOR_REFERENCE_ZERO: Fraction, Write [1] 0xAA, "sensor-reference-zero" "SensorReferenceZero".with(Care::Zero);
         /// The drift of the zero that raises [`Exceptions::AZ_WARNING`].
         AUTO_ZERO_WARNING: Fraction, Write [1] 0xAB, "auto-zero-warning" "AutoZeroWarning";
         /// The drift of the zero that raises [`Exceptions::AZ_LIMIT`].
@@ -233,7 +235,7 @@ catalogue! {
         /// The measured flow. It can be a little below zero.
         FLOW: Percent, Monitor [1] 0xB9, "flow" "NormalizedFlow".of("%FS");
         /// The operations that are under way. Writing a flag starts one.
-        CALIBRATE: Calibrations, Write [1] 0xBA, (0, 1), "calibrate" "Calibrate";
+        CALIBRATE: Calibrations, Write [1] 0xBA, (0, 1), "calibrate" "Calibrate".with(Care::Zero);
         /// The operations that the device's own switch starts.
         AUTO_CALIBRATE: Calibrations, Write [1] 0xBB, (0, 1), "auto-calibrate" "AutoCalibrate";
         /// Milliseconds for which the valve shuts when a high flow has cooled the sensor. From 3.17.

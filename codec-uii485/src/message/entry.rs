@@ -2,6 +2,8 @@
 
 use core::ops::RangeInclusive;
 
+use codec_core::Care;
+
 use super::{
     Calibrations, Exceptions, Firmware, Format, Type, Value,
     attribute::{Limits, is_purge},
@@ -44,6 +46,7 @@ pub struct Entry {
     unit: &'static str,
     firmware: &'static [RangeInclusive<u16>],
     is_assumed: bool,
+    care: Option<Care>,
 }
 
 impl Entry {
@@ -56,6 +59,11 @@ impl Entry {
     ) -> Self {
         let (format, meaning) = (T::FORMAT, T::MEANING);
         let (unit, firmware, is_assumed) = ("", &[0..=u16::MAX], false);
+        let care = match access {
+            Access::Calibrate => Some(Care::Calibration),
+            Access::Initialize => Some(Care::Factory),
+            _ => None,
+        };
         Self {
             name,
             manual_name,
@@ -68,6 +76,7 @@ impl Entry {
             unit,
             firmware,
             is_assumed,
+            care,
         }
     }
 
@@ -85,6 +94,11 @@ impl Entry {
 
     pub(super) const fn assumed(self) -> Self {
         Self { is_assumed: true, ..self }
+    }
+
+    /// For what the manual lets anyone write, though it changes the calibration.
+    pub(super) const fn with(self, care: Care) -> Self {
+        Self { care: Some(care), ..self }
     }
 
     /// Every attribute, in the manual's order.
@@ -138,6 +152,11 @@ impl Entry {
     /// What may be done with it.
     pub const fn access(&self) -> Access {
         self.access
+    }
+
+    /// Why writing it needs care, if it does.
+    pub const fn care(&self) -> Option<Care> {
+        self.care
     }
 
     /// Its layout in a packet.

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs_io::DecodeReaderBytes;
 
-use super::{Status, protocol_parser};
+use super::{Status, complain, protocol_parser};
 use crate::{
     dissect::{Words, integer},
     protocols::Protocol,
@@ -73,14 +73,21 @@ impl Arguments {
         } else {
             (protocol.commands.compose)(&words)
         };
-        let frames = composed.map_err(|error| {
+        let composed = composed.map_err(|error| {
             let example = |words| format!("\n  gaswire encode -p {} {words}", protocol.name);
             anyhow!(
                 "{error:#}\nFor example:{}",
                 protocol.commands.examples.iter().map(example).collect::<String>()
             )
         })?;
-        for frame in frames {
+        // Scripts rely on these requests being encoded without the flag, so it is only a warning.
+        let unflagged = composed.care.filter(|&care| words.permit(Some(care)).is_err());
+        let unflagged = unflagged
+            .map(|care| format!("the request {care}; give --allow-calibration if that is meant"));
+        for warning in composed.warnings.into_iter().chain(unflagged) {
+            complain(&format!("warning: {warning}"));
+        }
+        for frame in composed.frames {
             self.write(&frame.bytes, &frame.to_string())?;
         }
         Ok(Status::Fine)

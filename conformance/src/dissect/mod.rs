@@ -15,7 +15,7 @@ pub use stream::{Meaning, Stream};
 pub use transcript::Transcript;
 pub use turns::Turns;
 #[cfg(feature = "cli")]
-pub use words::Words;
+pub use words::{Composed, Words};
 pub use words::{choice, integer, is_named};
 
 use crate::record::{Record, traffic::Traffic};

@@ -1,13 +1,18 @@
 //! A request as a person types it after `gaswire encode`.
 
 use anyhow::{Result, anyhow};
+#[cfg(feature = "cli")]
+use codec_core::Care;
+
+#[cfg(feature = "cli")]
+use crate::record::traffic::Traffic;
 
 #[cfg(feature = "cli")]
 #[derive(Debug, Default)]
 pub struct Words<'a> {
     pub address: Option<u8>,
     pub device: Option<&'a str>,
-    /// Without it, a request that changes calibration or factory data is refused.
+    /// What [`Words::permit`] asks for.
     pub allow_calibration: bool,
     /// By convention `get NAME`, `set NAME VALUE...`, or a protocol's own verb.
     pub words: Vec<&'a str>,
@@ -18,6 +23,38 @@ impl Words<'_> {
     /// There is no default: a request to the wrong instrument moves the wrong valve.
     pub fn address(&self) -> Result<u8> {
         self.address.ok_or_else(|| anyhow!("say which device the request is for with --address"))
+    }
+
+    /// Refuses what touches the calibration or factory data, unless the user has allowed that.
+    pub fn permit(&self, care: Option<Care>) -> Result<()> {
+        match care.filter(|care| care.is_calibration() && !self.allow_calibration) {
+            Some(care) => Err(anyhow!("the request {care}, so it needs --allow-calibration")),
+            None => Ok(()),
+        }
+    }
+}
+
+/// What words come to.
+#[cfg(feature = "cli")]
+#[derive(Debug)]
+pub struct Composed {
+    pub frames: Vec<Traffic>,
+    /// What the catalogue says of the request. A family refuses only what `encode` refuses, so a
+    /// command that sends the frames must give this to [`Words::permit`] itself.
+    pub care: Option<Care>,
+    /// What the user should hear before the frames are sent, whatever is allowed.
+    pub warnings: Vec<String>,
+}
+
+#[cfg(feature = "cli")]
+impl Composed {
+    pub fn new(frames: impl Into<Vec<Traffic>>, care: Option<Care>) -> Self {
+        Self { frames: frames.into(), care, warnings: Vec::new() }
+    }
+
+    pub fn warning(mut self, warning: impl Into<Option<String>>) -> Self {
+        self.warnings.extend(warning.into());
+        self
     }
 }
 

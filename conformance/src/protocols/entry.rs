@@ -5,10 +5,10 @@ use anyhow::{Result, ensure};
 pub use crate::dissect::Medium;
 #[cfg(feature = "cli")]
 use crate::{
-    dissect::Words,
+    dissect::{Composed, Words},
     link::Link,
     probe::{self, Options, Subject},
-    record::{Table, traffic::Traffic},
+    record::Table,
     report::Report,
 };
 use crate::{
@@ -42,7 +42,7 @@ pub struct Protocol {
 pub struct Commands {
     pub title: &'static str,
     /// The frames of a request as a person would type it.
-    pub compose: fn(&Words<'_>) -> Result<Vec<Traffic>>,
+    pub compose: fn(&Words<'_>) -> Result<Composed>,
     /// Command lines for `compose`, after `gaswire encode -p NAME`. A test runs each.
     pub examples: &'static [&'static str],
     /// What `gaswire list` prints, for the given device.

@@ -85,7 +85,7 @@ impl Bench {
         let (address, device) = (Some(address), Some(model.device));
         let words = Words { address, device, allow_calibration: true, words };
         let mut replies = Vec::new();
-        for frame in (self.protocol.commands.compose)(&words)? {
+        for frame in (self.protocol.commands.compose)(&words)?.frames {
             let line = frame.can_id.map(|id| slcan::encode(id, &frame.bytes)).transpose()?;
             let bytes = line.unwrap_or(frame.bytes);
             self.transcript.hear(self.simulator.now(), Direction::Host, &bytes, &mut |_| ());

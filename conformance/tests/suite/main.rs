@@ -35,3 +35,5 @@ mod slcan;
 #[cfg(feature = "cli")]
 mod uii485;
 mod vectors;
+#[cfg(feature = "cli")]
+mod words;

@@ -5,6 +5,7 @@
 
 mod values;
 
+use codec_core::Care;
 pub use values::*;
 
 pub use super::common::network::*;
@@ -82,7 +83,7 @@ class_attributes! { CLASSES {
 
 catalogue! { pub ROWS {
     CONTROLLER_REVISION: Revision, Read = attribute(Class::IDENTITY, 100), "controller-revision", "the revision of the control firmware";
-    CALIBRATION_KEY: u16, Adjust = attribute(Class::IDENTITY, 0).write_only().limited(Limits::OneOf(&[0x9D02])).assumed(), "calibration-key", "the manual's second way into calibration mode";
+    CALIBRATION_KEY: u16, Adjust = attribute(Class::IDENTITY, 0).write_only().limited(Limits::OneOf(&[0x9D02])).assumed().with(Care::Unlock), "calibration-key", "the manual's second way into calibration mode";
 
     RESET_CONNECTIONS: u8, Write = service(Class::CONNECTION, 0x05).of_class().within(0, 0).optional(), "reset-connections", "reset every connection";
 
@@ -93,7 +94,7 @@ catalogue! { pub ROWS {
     RESET_SUPERVISOR: (), Write = service(SUPERVISOR, 0x05), "reset-supervisor", "test itself again, and go idle";
     START: (), Write = service(SUPERVISOR, 0x06), "start", "go from idle to executing";
     STOP: (), Write = service(SUPERVISOR, 0x07), "stop", "go from executing to idle";
-    CHANGE_MODE: u16, Adjust = service(SUPERVISOR, 0x32).limited(Limits::OneOf(&[0, PASSWORD])), "change-mode", "enter user or calibration mode, by its password";
+    CHANGE_MODE: u16, Adjust = service(SUPERVISOR, 0x32).limited(Limits::OneOf(&[0, PASSWORD])).with(Care::Unlock), "change-mode", "enter user or calibration mode, by its password";
     ABORT: (), Write = service(SUPERVISOR, 0x4B), "abort", "put the valve in its safe state until `recover`";
     RECOVER: (), Write = service(SUPERVISOR, 0x4C), "recover", "leave the abort state";
     DIAGNOSE: u8, Write = service(SUPERVISOR, 0x4E).within(0, 0), "diagnose", "run a self-test; 0 is the standard one";
@@ -102,7 +103,7 @@ catalogue! { pub ROWS {
     FLOW_UNIT: Unit, Write = attribute(SENSOR, 4).units(&[Unit::COUNTS, Unit::SCCM]), "flow-unit", "the unit of the sensor's values";
     FLOW: Analog, Read = attribute(SENSOR, 6), "flow", "the indicated flow";
     ZERO_TYPE: DataType, Read = attribute(SENSOR, 11).assumed(), "zero-type", "the type of the zero offset, which follows the flow's";
-    ZERO_OFFSET: Analog, Adjust = attribute(SENSOR, 12).percent(-5, 5), "zero-offset", "what is added to the sensor's reading";
+    ZERO_OFFSET: Analog, Adjust = attribute(SENSOR, 12).percent(-5, 5).with(Care::Zero), "zero-offset", "what is added to the sensor's reading";
     ALARM_HIGH: Analog, Write = trip_point(17), "alarm-high", "the flow above which there is an alarm";
     ALARM_LOW: Analog, Write = trip_point(18), "alarm-low", "the flow below which there is an alarm";
     WARNING_HIGH: Analog, Write = trip_point(21), "warning-high", "the flow above which there is a warning";
@@ -113,7 +114,7 @@ catalogue! { pub ROWS {
     ACTIVE_GAS: u16, Write = attribute(SENSOR, 35).within(1, GAS_TABLES as i32), "active-gas", "the gas table in use";
     TOTALIZER: u64, Write = attribute(SENSOR, 95).also(0xC9).within(0, 0).counted_in("scc"), "totalizer", "the gas that has flowed; only 0 can be written";
     FLOW_HOURS: u32, Write = attribute(SENSOR, 96).also(0xC8).counted_in("h"), "flow-hours", "how long gas has flowed";
-    ZERO: (), Adjust = service(SENSOR, 0x4B), "zero", "take the present flow as zero";
+    ZERO: (), Adjust = service(SENSOR, 0x4B).with(Care::Zero), "zero", "take the present flow as zero";
 
     VALVE_TYPE: DataType, Write = attribute(ACTUATOR, 3), "valve-type", "the type of the valve drive";
     VALVE_UNIT: Unit, Write = attribute(ACTUATOR, 4).units(&[Unit::COUNTS, Unit::PERCENT, Unit::VOLT, Unit::MILLIVOLT]), "valve-unit", "the unit of the valve drive";
@@ -168,5 +169,5 @@ catalogue! { pub ROWS {
     POINT_19: CalibrationPoint, Calibrate = tuning(45), "point-19", "a point of the table's curve";
     POINT_20: CalibrationPoint, Calibrate = tuning(46), "point-20", "a point of the table's curve";
     FULL_SCALE_COUNTS: u16, Calibrate = tuning(101).counted_in("counts"), "full-scale-counts", "how many counts are 100 %";
-    RAW_ZERO: (), Factory = service(Class::CONTROLLER_CALIBRATION, 0x32).of_class(), "raw-zero", "zero the raw sensor";
+    RAW_ZERO: (), Factory = service(Class::CONTROLLER_CALIBRATION, 0x32).of_class().with(Care::Zero), "raw-zero", "zero the raw sensor";
 }}

@@ -4,6 +4,7 @@
 
 mod values;
 
+use codec_core::Care;
 pub use values::*;
 
 pub use super::common::inhibit::*;
@@ -81,13 +82,13 @@ catalogue! { pub ROWS {
     RECOVER: (), Write = service(SUPERVISOR, 0x06), "recover", "start, or leave the abort state";
     ABORT: (), Write = service(SUPERVISOR, 0x07), "abort", "stop, in the abort state";
     LOCK: (), Write = service(SUPERVISOR, 0x4D), "lock", "enter user mode";
-    UNLOCK: u16, Adjust = service(SUPERVISOR, 0x4E).limited(Limits::OneOf(&[PASSWORD])), "unlock", "enter calibration mode, by its password";
+    UNLOCK: u16, Adjust = service(SUPERVISOR, 0x4E).limited(Limits::OneOf(&[PASSWORD])).with(Care::Unlock), "unlock", "enter calibration mode, by its password";
 
     PRESSURE_TYPE: DataType, Write = attribute(SENSOR, 3), "pressure-type", "the type of the sensor's values; settable while idle";
     PRESSURE_UNIT: Unit, Write = attribute(SENSOR, 4).units(UNITS), "pressure-unit", "the unit of the sensor's values; settable while idle";
     PRESSURE: Analog, Read = attribute(SENSOR, 6), "pressure", "the pressure, with gain and offset";
     GAIN: f32, Adjust = attribute(SENSOR, 14).limited(Limits::Reals(0.98, 1.02)), "gain", "what the sensor's reading is multiplied by";
-    OFFSET: Analog, Adjust = attribute(SENSOR, 16).percent(-2, 2), "offset", "what is then added";
+    OFFSET: Analog, Adjust = attribute(SENSOR, 16).percent(-2, 2).with(Care::Zero), "offset", "what is then added";
     ALARM_HIGH: Analog, Write = attribute(SENSOR, 17), "alarm-high", "the pressure above which there is an alarm";
     ALARM_LOW: Analog, Write = attribute(SENSOR, 18), "alarm-low", "the pressure below which there is an alarm";
     ALARM_HYSTERESIS: Analog<u16>, Write = attribute(SENSOR, 19).percent(0, 20), "alarm-hysteresis", "how far the pressure must come back to clear an alarm";
@@ -103,13 +104,13 @@ catalogue! { pub ROWS {
     SENSOR_ALARMS: SensorAlarms, Read = attribute(SENSOR, 95), "sensor-alarms", "the alarms about the sensor";
     READING_WARNINGS: ReadingWarnings, Read = attribute(SENSOR, 96), "reading-warnings", "the warnings about the reading";
     PRESSURE_FRACTION: f32, Read = attribute(SENSOR, 119), "pressure-fraction", "the pressure before gain and offset, where 1 is full scale";
-    RESTORE_SENSOR: Restore, Adjust = service(SENSOR, 0x15).assumed(), "restore-sensor", "put factory defaults back";
-    COARSE_ZERO: Analog, Adjust = service(SENSOR, 0x32).optional(), "coarse-zero", "move the zero by -4 to 20 %, so that it reads the target, or 0";
-    FINE_ZERO: Analog, Adjust = service(SENSOR, 0x4B).optional(), "fine-zero", "move the offset within 2 %, so that it reads the target, or 0";
+    RESTORE_SENSOR: Restore, Adjust = service(SENSOR, 0x15).assumed().with(Care::Factory), "restore-sensor", "put factory defaults back";
+    COARSE_ZERO: Analog, Adjust = service(SENSOR, 0x32).optional().with(Care::Zero), "coarse-zero", "move the zero by -4 to 20 %, so that it reads the target, or 0";
+    FINE_ZERO: Analog, Adjust = service(SENSOR, 0x4B).optional().with(Care::Zero), "fine-zero", "move the offset within 2 %, so that it reads the target, or 0";
     ADJUST_GAIN: Analog, Adjust = service(SENSOR, 0x4C), "adjust-gain", "move the gain, so that it reads the target";
 
     PRODUCED_ASSEMBLY: u8, Write = attribute(CONFIGURATION, 1).limited(Limits::OneOf(&[2, 5])), "produced-assembly", "the assembly of the poll response; not settable while polling";
     CONSUMED_ASSEMBLY: u8, Write = attribute(CONFIGURATION, 2).within(0, 0), "consumed-assembly", "always 0: the poll command is empty";
     POLL_AUTO_DELETE: bool, Write = attribute(CONFIGURATION, 3), "poll-auto-delete", "whether a poll connection that times out is deleted";
-    RESTORE_CONFIGURATION: Restore, Adjust = service(CONFIGURATION, 0x15), "restore-configuration", "put factory defaults back";
+    RESTORE_CONFIGURATION: Restore, Adjust = service(CONFIGURATION, 0x15).with(Care::Factory), "restore-configuration", "put factory defaults back";
 }}

@@ -2,6 +2,8 @@
 
 use core::{fmt, marker::PhantomData};
 
+use codec_core::Care;
+
 use super::{Access, data::Limits};
 use crate::g_series::{Error, ErrorKind, frame::NAMING};
 
@@ -31,6 +33,16 @@ impl Function {
     pub fn letters(&self) -> &[u8] {
         let ([letters @ .., 0, 0] | [letters @ .., 0] | letters) = self.0.as_slice();
         letters
+    }
+
+    /// Why setting it needs care, if it does. `SAV`, which stores a calibration, is only in a
+    /// footnote of the manual, and so has no [`Entry`](super::Entry).
+    pub fn care(self) -> Option<Care> {
+        match self.letters() {
+            _ if self == Self::AUTO_ZERO => Some(Care::Zero),
+            b"SAV" => Some(Care::Calibration),
+            _ => None,
+        }
     }
 }
 

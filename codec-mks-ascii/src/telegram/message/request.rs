@@ -1,5 +1,6 @@
 //! What a host asks.
 
+use codec_core::Care;
 use codec_mf1::{GasTable, ValveOverride};
 
 use super::{Number, table_data, table_of};
@@ -103,6 +104,15 @@ impl Request {
             Self::TakeCommunicationStatus => Letter::TAKE_COMMUNICATION_STATUS,
             Self::GetCommunicationStatus => Letter::COMMUNICATION_STATUS,
             Self::Unknown(letter, _) => letter,
+        }
+    }
+
+    /// Why it needs care, if it does.
+    pub const fn care(&self) -> Option<Care> {
+        match self {
+            Self::Autozero => Some(Care::Zero),
+            Self::TakeCommunicationStatus => Some(Care::Reset),
+            _ => None,
         }
     }
 

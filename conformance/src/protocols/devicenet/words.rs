@@ -1,7 +1,7 @@
 //! The words of `gaswire encode -p devicenet`.
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
-use codec_core::Direction;
+use codec_core::{Care, Direction};
 use codec_devicenet::{
     Mac, Path, Request,
     frame::{Explicit, Fragment, Frame, Header, Id, Part, Payload},
@@ -17,7 +17,7 @@ use super::{
     parse::{poll_bytes, value_bytes},
 };
 use crate::{
-    dissect::{Words, encoded, integer, is_named},
+    dissect::{Composed, Words, encoded, integer, is_named},
     record::{hex_text, traffic::Traffic},
 };
 
@@ -38,7 +38,7 @@ pub const EXAMPLES: &[&str] = &[
 /// That of the manuals' examples.
 const MASTER: u8 = 1;
 
-pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let slave = Mac::new(words.address()?)?;
     let (list, master) = match words.words[..] {
         [ref list @ .., "from", master] => (list, integer(master)?),
@@ -46,7 +46,7 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
     };
     let Make { profile, factory, .. } = named(words.device).unwrap_or(&Make::UNKNOWN);
     if let ["poll", values @ ..] = list {
-        return poll_frames(slave, &poll(profile, factory, values)?);
+        return Ok(Composed::new(poll_frames(slave, &poll(profile, factory, values)?)?, None));
     }
     let master = Mac::new(master)?;
     ensure!(master != slave, "the master is {master} too; end with `from MAC` to name another");
@@ -63,16 +63,17 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
         Some(service) => by_number(service, target, values)?,
         None => by_name(profile, factory, service, target, values)?,
     };
+    // Without a device, a path is taken for whatever any make keeps there.
     let candidates = MAKES.iter().map(|make| make.profile);
-    let mut rows = candidates
+    let care = candidates
         .filter(|candidate| words.device.is_none_or(|name| name == candidate.name()))
-        .filter_map(|candidate| candidate.find(&request));
-    let calibrates = rows.any(|row| !matches!(row.access(), Access::Read | Access::Write));
-    ensure!(
-        !calibrates || request.service == Service::GET_ATTRIBUTE_SINGLE || words.allow_calibration,
-        "{target} changes or unlocks the calibration, so it needs --allow-calibration"
-    );
-    request_frames(slave, master, &request.borrowed())
+        .find_map(|candidate| candidate.find(&request)?.care())
+        .filter(|_| request.service != Service::GET_ATTRIBUTE_SINGLE);
+    words.permit(care)?;
+    let is_factory_reset = (request.service, request.path.class, &request.data[..])
+        == (Service::RESET, Class::IDENTITY.0, &[1]);
+    let frames = request_frames(slave, master, &request.borrowed())?;
+    Ok(Composed::new(frames, care.or(is_factory_reset.then_some(Care::Factory))))
 }
 
 /// `CLASS/INSTANCE/ATTRIBUTE`, with data in hex.

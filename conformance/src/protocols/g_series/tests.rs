@@ -43,7 +43,7 @@ fn every_command_word_flag_and_nak_code_has_a_vector() {
 fn composed(address: u8, words: &str, allow_calibration: bool) -> Result<String, String> {
     let words = words.split(' ').collect();
     let words = Words { address: Some(address), allow_calibration, words, ..Words::default() };
-    let frames = (G_SERIES.commands.compose)(&words).map_err(|error| error.to_string())?;
+    let frames = (G_SERIES.commands.compose)(&words).map_err(|error| error.to_string())?.frames;
     Ok(String::from_utf8_lossy(&frames[0].bytes[..frames[0].bytes.len() - 2]).into())
 }
 

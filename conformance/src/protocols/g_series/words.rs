@@ -10,7 +10,7 @@ use codec_mks_ascii::g_series::{
 
 use super::limits::objection;
 use crate::{
-    dissect::{Words, encoded, is_named},
+    dissect::{Composed, Words, encoded, is_named},
     record::traffic::Traffic,
 };
 
@@ -22,14 +22,11 @@ pub const EXAMPLES: &[&str] = &[
     "--address 1 set status-reset",
 ];
 
-pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let (address, action, name, data) = request_of(words)?;
     let function = function_of(name)?;
-    let is_calibration = function == Function::AUTO_ZERO || function.letters() == b"SAV";
-    ensure!(
-        words.allow_calibration || !(is_calibration && action == Action::Set),
-        "{name} changes the calibration, so it needs --allow-calibration"
-    );
+    let care = function.care().filter(|_| action == Action::Set);
+    words.permit(care)?;
     let entry = Entry::by_function(function);
     let keyword = entry.and_then(|entry| entry.words().iter().find(|word| is_named(&data, word)));
     // A number goes out in the manual's form: `.5` as `0.5`, and a count of `50.0` as `50`.
@@ -44,7 +41,8 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
     let request = Request::from_text(function, action, data.as_bytes())
         .map_err(|error| entry.map_or(error.into(), |entry| anyhow!(objection(entry, error))))?;
     let frame = request.frame(address, Checksum::Valid);
-    Ok(vec![Traffic::from_host(encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))?)])
+    let bytes = encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))?;
+    Ok(Composed::new([Traffic::from_host(bytes)], care))
 }
 
 /// A name or the letters from the catalogue, in any case; or other letters, in upper case.

@@ -3,6 +3,7 @@
 use codec_mks_ascii::gauge::{
     Address, Value,
     frame::{Action, Frame, Framing, Reply, Request, Status, Tolerances},
+    message::NakCode,
 };
 
 use crate::{
@@ -82,11 +83,20 @@ impl Conversation {
                 record.summary = "refused".into();
                 if let Some(code) = code {
                     record.frame.set("code", code);
-                    record.summary = format!("refused with NAK {code:03}").into();
+                    describe_nak(NakCode(code), record);
                 }
             }
         }
     }
+}
+
+fn describe_nak(code: NakCode, record: &mut Record) {
+    // The encoder writes 8 and 9 as the gauges do, in one digit.
+    if matches!(code.0, 8 | 9) && record.data().windows(4).any(|bytes| bytes == b"NAK0") {
+        record.frame.set("digits", 3_u8);
+    }
+    let cause = code.name().map(|name| format!(": {name}")).unwrap_or_default();
+    record.summary = format!("refused with NAK {}{cause}", code.0).into();
 }
 
 /// A serial number or a user tag stays text, or `12E4` would be 120000. So do digits that start with

@@ -31,5 +31,14 @@ pub fn record(record: &Record) -> Result<Vec<u8>> {
             })
         }
     };
-    envelope::apply_starts(fields, encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))?)
+    let mut bytes = encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))?;
+    if let Frame::Reply(Reply { status: Status::Nak(Some(8 | 9)), .. }) = frame {
+        let after_nak = "@253NAK".len();
+        match fields.optional("digits", Fields::integer::<u8>)? {
+            None | Some(1) => {}
+            Some(3) => drop(bytes.splice(after_nak..after_nak, *b"00")),
+            Some(other) => bail!("`digits` must be 1 or 3, not {other}"),
+        }
+    }
+    envelope::apply_starts(fields, bytes)
 }

@@ -8,6 +8,8 @@ mod encoder;
 mod probe;
 mod simulator;
 #[cfg(feature = "cli")]
+mod values;
+#[cfg(feature = "cli")]
 mod words;
 
 use codec_mks_ascii::gauge::{

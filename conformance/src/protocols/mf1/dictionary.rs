@@ -1,7 +1,7 @@
 //! The object dictionary as people read it.
 
 use codec_mf1::{
-    Decimal,
+    Care, Decimal,
     object::{Parameter, Type},
 };
 
@@ -30,6 +30,15 @@ pub fn range(parameter: &Parameter) -> String {
     let range =
         parameter.range().map(|(least, most)| format!("{} to {}", short(least), short(most)));
     range.unwrap_or_default()
+}
+
+/// What a read may set off besides.
+pub fn danger_of_reading(parameter: &Parameter) -> Option<String> {
+    let effect = match parameter.care_to_read()? {
+        Care::Reset => "resets the total".into(),
+        other => other.to_string(),
+    };
+    Some(format!("reading {} may run the function of that name, which {effect}", parameter.name()))
 }
 
 /// The one of `names` that `word` most likely is a slip for.

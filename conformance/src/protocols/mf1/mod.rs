@@ -71,7 +71,7 @@ pub static SETUP: Protocol = Protocol {
         compose: words::setup::compose,
         examples: &[
             "get Identity SerialNumber",
-            "set Meter GCF 1.39",
+            "set SigProc TripPointHigh 90",
             "set GasConv 3 ID Ar",
             "run Meter Wink",
             "--allow-calibration set CalTable 2 FullScaleCal 500",

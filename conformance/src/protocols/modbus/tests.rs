@@ -70,8 +70,8 @@ fn composed(device: Option<&str>, unit: u8, line: &str) -> String {
     let words = line.split(' ').collect();
     let words = Words { address: Some(unit), device, words, ..Words::default() };
     match words::frames(Wire::Rtu, &words) {
-        Ok(frames) => {
-            let pdus = frames.iter().map(|frame| &frame.bytes[1..frame.bytes.len() - 2]);
+        Ok(composed) => {
+            let pdus = composed.frames.iter().map(|frame| &frame.bytes[1..frame.bytes.len() - 2]);
             Vec::from_iter(pdus.map(hex_text::format)).join(", ")
         }
         Err(error) => error.to_string(),
@@ -111,6 +111,8 @@ fn words_give_the_requests_of_the_specification() {
 
 #[test]
 fn setting_one_field_of_an_mf1_touches_no_other() {
+    const ZEROES: &str =
+        "the request changes the zero of the calibration, so it needs --allow-calibration";
     for (line, pdu) in [
         ("get flow", "04 00 01 00 02"),
         ("get valve", "03 00 00 00 01"),
@@ -119,8 +121,8 @@ fn setting_one_field_of_an_mf1_touches_no_other() {
         ("set gas-table 5", "0F 00 0A 00 04 01 05"),
         ("set wink on", "05 00 06 FF 00"),
         ("set control 0x3C00", "10 00 00 00 01 02 3C 00"),
-        ("set autozero on", "autozero needs --allow-calibration"),
-        ("set control 0x3C05", "autozero needs --allow-calibration"),
+        ("set autozero on", ZEROES),
+        ("set control 0x3C05", ZEROES),
     ] {
         assert_eq!(composed(Some("mf1"), 1, line), pdu, "{line}");
     }

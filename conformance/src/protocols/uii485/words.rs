@@ -2,15 +2,15 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use codec_uii485::{
-    Address, ErrorKind, Request,
+    Address, Care, ErrorKind, Request,
     attributes::{SETPOINT, VALVE_OVERRIDE},
-    frame::{Packet, Path},
+    frame::{Packet, Path, Service},
     message::{Calibrations, Entry, Exceptions, Format, Value, ValveOverride},
 };
 
 use super::values::{explain, has_instances};
 use crate::{
-    dissect::{Words, encoded, integer, is_named},
+    dissect::{Composed, Words, encoded, integer, is_named},
     record::{hex_text, traffic::Traffic},
 };
 
@@ -27,7 +27,7 @@ pub const EXAMPLES: &[&str] = &[
 const PURGE: &str =
     "A setpoint of 122 % or more opens the valve fully; the request for that is `purge`";
 
-pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let address = Address::new(words.address()?)?;
     ensure!(address != Address::HOST, "address 0 is the host's own");
     let data;
@@ -62,7 +62,10 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
         ),
     };
     let bytes = encoded(Packet::MAX_LEN, |buffer| request.packet(address).encode(buffer))?;
-    Ok(vec![Traffic::from_host(bytes)])
+    // Nobody knows what an undocumented attribute holds.
+    let care = Entry::at(request.path()).map_or(Some(Care::Factory), Entry::care);
+    let care = care.filter(|_| request.service() == Service::Write);
+    Ok(Composed::new([Traffic::from_host(bytes)], care))
 }
 
 fn path(words: [&str; 3]) -> Result<Path> {

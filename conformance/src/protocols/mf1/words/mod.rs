@@ -18,7 +18,7 @@ use image::{assign, decimal};
 
 use super::dissector::profinet::module_named;
 use crate::{
-    dissect::{Words, choice, encoded, integer},
+    dissect::{Composed, Words, choice, encoded, integer},
     record::traffic::Traffic,
 };
 
@@ -27,7 +27,7 @@ pub const CYCLIC_EXAMPLES: &[&str] = &[
     "set valve normal setpoint 50 gas-table 2 switches enable-totalizer,wink",
 ];
 
-pub fn telegram(words: &Words<'_>) -> Result<Vec<Traffic>> {
+pub fn telegram(words: &Words<'_>) -> Result<Composed> {
     let address = Address::new(words.address()?)?;
     let request = match words.words[..] {
         ["set", name, value] => {
@@ -48,23 +48,22 @@ pub fn telegram(words: &Words<'_>) -> Result<Vec<Traffic>> {
                 .context("the command needs a value")?
         }
     };
-    Ok(vec![Traffic::from_host(encoded(Frame::MAX_LEN, |buffer| {
-        request.frame(address)?.encode(buffer)
-    })?)])
+    let bytes = encoded(Frame::MAX_LEN, |buffer| request.frame(address)?.encode(buffer))?;
+    Ok(Composed::new([Traffic::from_host(bytes)], request.care()))
 }
 
 pub fn commands() -> impl Iterator<Item = Letter> {
     Letter::KNOWN.iter().copied().filter(|letter| letter.answer().is_some())
 }
 
-pub fn ethercat(words: &Words<'_>) -> Result<Vec<Traffic>> {
-    let payload = ethercat::Payload::Rx(whole_command(words)?.into());
-    Ok(vec![Traffic::from_host(encoded(ethercat::Payload::MAX_LEN, |buffer| {
-        payload.encode(buffer)
-    })?)])
+pub fn ethercat(words: &Words<'_>) -> Result<Composed> {
+    let command = whole_command(words)?;
+    let payload = ethercat::Payload::Rx(command.into());
+    let bytes = encoded(ethercat::Payload::MAX_LEN, |buffer| payload.encode(buffer))?;
+    Ok(Composed::new([Traffic::from_host(bytes)], command.control.switches().care()))
 }
 
-pub fn profinet(words: &Words<'_>) -> Result<Vec<Traffic>> {
+pub fn profinet(words: &Words<'_>) -> Result<Composed> {
     let (command, named) = settings(words)?;
     let payload = match words.device.and_then(module_named) {
         None => Payload::Command(whole_command(words)?),
@@ -79,7 +78,8 @@ pub fn profinet(words: &Words<'_>) -> Result<Vec<Traffic>> {
         }
         Some(module) => bail!("only the device sends slot {module}"),
     };
-    Ok(vec![Traffic::from_host(encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?)])
+    let bytes = encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?;
+    Ok(Composed::new([Traffic::from_host(bytes)], command.control.switches().care()))
 }
 
 /// `set NAME VALUE...` over the device's defaults, and the names that were given.

@@ -2,19 +2,19 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use codec_mf1::{
-    Fixed,
+    Care, Fixed,
     profibus::{CalibrationTable, FullSetup, Payload, SetupFlags, Text},
 };
 
 use super::image::{fixed, flags};
 use crate::{
-    dissect::{Words, choice, encoded, integer},
+    dissect::{Composed, Words, choice, encoded, integer},
     protocols::mf1::dissector::profibus::{MODES, numbers},
     record::traffic::Traffic,
 };
 
-pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
-    let (payload, calibrates) = match words.words[..] {
+pub fn compose(words: &Words<'_>) -> Result<Composed> {
+    let (payload, care) = match words.words[..] {
         ["small-setup", ref pairs @ ..] => {
             let mut small = setup(pairs, 4)?.small;
             let applies = !small.flags.contains(SetupFlags::FROM_ROM);
@@ -28,12 +28,15 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
                  low-trip-point: give all four, or use full-setup"
             );
             small.flags = small.flags.without(all);
-            (Payload::SmallSetup(small), applies)
+            let care = applies.then_some(Care::Calibration);
+            words.permit(care)?;
+            (Payload::SmallSetup(small), care)
         }
         ["full-setup", ref pairs @ ..] => {
             let full = setup(pairs, usize::MAX)?;
-            let calibration = SetupFlags::SET_USER_SPAN | SetupFlags::SET_USER_ZERO;
-            (Payload::FullSetup(full), full.small.flags.0 & calibration.0 != 0)
+            let span_or_zero = SetupFlags::SET_USER_SPAN | SetupFlags::SET_USER_ZERO;
+            words.permit(SetupFlags(full.small.flags.0 & span_or_zero.0).care())?;
+            (Payload::FullSetup(full), full.small.flags.care())
         }
         ["load-table", index, gas_code, gas_name, ref points @ ..] => {
             let table = CalibrationTable {
@@ -42,19 +45,20 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
                 gas_name: Text::new(gas_name.as_bytes())?,
                 ..table(points)?
             };
-            (Payload::LoadTable(table), true)
+            words.permit(Some(Care::Calibration))?;
+            (Payload::LoadTable(table), Some(Care::Calibration))
         }
-        ["set", ..] => (Payload::Command(super::whole_command(words)?), false),
+        ["set", ..] => {
+            let command = super::whole_command(words)?;
+            (Payload::Command(command), command.control.switches().care())
+        }
         _ => bail!(
             "a request is `set`, `small-setup` or `full-setup` with NAME VALUE pairs, \
              or `load-table INDEX GAS-CODE GAS-NAME` with SENSOR FLOW pairs"
         ),
     };
-    ensure!(
-        words.allow_calibration || !calibrates,
-        "it changes calibration, so it needs --allow-calibration"
-    );
-    Ok(vec![Traffic::from_host(encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?)])
+    let bytes = encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?;
+    Ok(Composed::new([Traffic::from_host(bytes)], care))
 }
 
 /// A setup in which the first `count` names may be given, and each that is given applies.

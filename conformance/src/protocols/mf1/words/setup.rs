@@ -1,6 +1,6 @@
 //! A line from words.
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, bail};
 use codec_mf1::{
     Decimal,
     object::{Level, Object, Parameter, Type, Value},
@@ -9,15 +9,15 @@ use codec_mks_ascii::setup::{Request, frame::Frame};
 
 use super::image::fixed;
 use crate::{
-    dissect::{Words, choice, encoded, is_named},
-    protocols::mf1::dissector::setup::objection,
+    dissect::{Composed, Words, choice, encoded, is_named},
+    protocols::mf1::{dictionary::danger_of_reading, dissector::setup::objection},
     record::traffic::Traffic,
 };
 
 const USAGE: &str =
     "a request is `get`, `set` or `run`, then OBJECT [INSTANCE] NAME, then for `set` the value";
 
-pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
+pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let [verb, object, ref rest @ ..] = words.words[..] else { bail!(USAGE) };
     let object = choice(object, &Object::all().collect::<Vec<_>>(), Object::name)?;
     let (instance, name, value) = match (rest.first().and_then(|word| word.parse().ok()), rest) {
@@ -39,19 +39,14 @@ pub fn compose(words: &Words<'_>) -> Result<Vec<Traffic>> {
     request
         .check(instance)
         .map_err(|error| anyhow!(objection(&request, error, parameter.is_secret())))?;
-    ensure!(
-        verb == "get" || parameter.lock().is_none() || words.allow_calibration,
-        "{} is protected by a password, so it needs --allow-calibration",
-        parameter.name()
-    );
+    let care = if verb == "get" { parameter.care_to_read() } else { parameter.care() };
+    words.permit(care.filter(|_| parameter.lock().is_some()))?;
     let select = (verb == "run").then_some(Request::Select(object));
     let line =
         |request: Request<'_>| encoded(Frame::MAX_LEN, |buffer| request.encode(instance, buffer));
-    select
-        .into_iter()
-        .chain([request])
-        .map(|request| line(request).map(Traffic::from_host))
-        .collect()
+    let lines = select.into_iter().chain([request]).map(|it| line(it).map(Traffic::from_host));
+    let composed = Composed::new(lines.collect::<Result<Vec<_>>>()?, care);
+    Ok(composed.warning(danger_of_reading(parameter).filter(|_| verb == "get")))
 }
 
 /// A value as `decode` shows it: steps of 0.0001 as a decimal, and a code by its number or name.

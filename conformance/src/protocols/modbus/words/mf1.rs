@@ -1,10 +1,10 @@
 //! The names of the MF1's registers, for `--device mf1`.
 
-use anyhow::{Result, bail, ensure};
-use codec_mf1::{Command, Control, Fixed, Switches};
+use anyhow::{Result, bail};
+use codec_mf1::{Care, Command, Control, Fixed, Part, Switches};
 use codec_modbus::{
     ByteOrder, Request,
-    mf1::{self},
+    mf1::{self, Excerpt},
 };
 
 use super::pdu;
@@ -37,21 +37,23 @@ pub fn compose(words: &Words<'_>, order: ByteOrder) -> Result<Vec<Vec<u8>>> {
             let name = if in_control || name == "switches" { "control" } else { name };
             Ok(vec![pdu(choice(name, FIELDS, |field| field.0)?.1)?])
         }
-        ["set", ref pairs @ ..] if !pairs.is_empty() && pairs.len() % 2 == 0 => pairs
-            .chunks(2)
-            .map(|pair| set(pair[0], pair[1], order, words.allow_calibration))
-            .collect(),
+        ["set", ref pairs @ ..] if !pairs.is_empty() && pairs.len() % 2 == 0 => {
+            pairs.chunks(2).map(|pair| set(pair[0], pair[1], order)).collect()
+        }
         _ => bail!("a request is `get NAME` or `set NAME VALUE`"),
     }
 }
 
+/// What the MF1 makes of a request, however it was spelt.
+pub fn care(pdu: &[u8], order: ByteOrder) -> Option<Care> {
+    Excerpt::written(&Request::decode(pdu).ok()?, order)?.parts().find_map(|part| match part {
+        (Part::Control(control), _) => control.switches().care(),
+        _ => None,
+    })
+}
+
 /// A field of the control word goes out as its own coils, which leaves the other fields alone.
-fn set(name: &str, value: &str, order: ByteOrder, allow_calibration: bool) -> Result<Vec<u8>> {
-    let check_zeroing = |switches: Switches| {
-        let zeroes = switches.contains(Switches::AUTOZERO);
-        ensure!(!zeroes || allow_calibration, "autozero needs --allow-calibration");
-        Ok(())
-    };
+fn set(name: &str, value: &str, order: ByteOrder) -> Result<Vec<u8>> {
     let whole = ["setpoint", "control"].into_iter();
     let names = whole.chain(COIL_FIELDS.iter().map(|field| field.0));
     let names: Vec<_> = names.chain(Switches::KNOWN.iter().map(|switch| switch.1)).collect();
@@ -64,12 +66,10 @@ fn set(name: &str, value: &str, order: ByteOrder, allow_calibration: bool) -> Re
     }
     if let Some(&(switch, _)) = Switches::KNOWN.iter().find(|switch| switch.1 == name) {
         let value = choice(value, &["off", "on"], |word| word)? == "on";
-        check_zeroing(if value { switch } else { Switches::NONE })?;
         return pdu(Request::WriteCoil { address: switch.0.trailing_zeros().try_into()?, value });
     }
     if name == "control" {
         let control = Control(integer(value)?);
-        check_zeroing(control.switches())?;
         return pdu(Request::write(mf1::CONTROL.with_order(order), control)?);
     }
     let setpoint: Fixed = fixed(value)?;

@@ -10,7 +10,7 @@ use codec_modbus::{
 
 use super::{Wire, encoder, mf1::order};
 use crate::{
-    dissect::{Words, encoded, integer, is_named},
+    dissect::{Composed, Words, encoded, integer, is_named},
     record::{Datum, Fields, hex_text, traffic::Traffic},
 };
 
@@ -47,19 +47,25 @@ pub const USAGE: &[(Function, &str)] = &[
     (Function::READ_DEVICE_ID, "[READ_CODE] [OBJECT_ID]"),
 ];
 
-pub fn frames(wire: Wire, words: &Words<'_>) -> Result<Vec<Traffic>> {
+pub fn frames(wire: Wire, words: &Words<'_>) -> Result<Composed> {
     let unit = Unit(words.address()?);
     let pdus = match (words.words[0], words.device) {
         ("get" | "set", Some(device)) => mf1::compose(words, order(device))?,
         ("get" | "set", None) => bail!("names such as `flow` need --device mf1"),
         (name, _) => vec![by_function(name, &words.words[1..])?],
     };
+    let care =
+        words.device.and_then(|device| pdus.iter().find_map(|it| mf1::care(it, order(device))));
+    if words.words[0] == "set" {
+        words.permit(care)?;
+    }
     let frame = |(pdu, transaction): (Vec<u8>, u16)| {
         let is_heard = !wire.is_broadcast(unit) || Function(pdu[0]).can_broadcast();
         ensure!(is_heard, "unit 0 is the broadcast, which takes only writes");
         wire.frame(transaction, unit, &pdu).map(Traffic::from_host)
     };
-    pdus.into_iter().zip(1..).map(frame).collect()
+    let frames: Result<Vec<_>> = pdus.into_iter().zip(1..).map(frame).collect();
+    Ok(Composed::new(frames?, care))
 }
 
 pub fn pdu(request: Request<'_>) -> Result<Vec<u8>> {

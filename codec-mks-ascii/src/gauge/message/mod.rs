@@ -1,6 +1,10 @@
 //! Requests and replies with their values: numbers with exponents, and status words.
 
+mod catalogue;
+mod entry;
+
 use codec_core::{Decimal, writer::Writer};
+pub use entry::{Entry, Format, NakCode};
 
 use super::{
     Address, Error, ErrorKind,

@@ -107,7 +107,7 @@ fn hex_byte(input: &[u8], allowed: Tolerances) -> Parsed<'_, (u8, u8)> {
     Ok((rest, (high << 4 | low & 0xF, high | low)))
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn piece(input: &[u8], allowed: Tolerances) -> Parsed<'_, Piece> {
     let end = |character| literal(character, ErrorKind::LineEnd);
     match byte(input)? {
@@ -126,7 +126,7 @@ pub(crate) fn too_long() -> Error {
 }
 
 /// The PDU in the bytes after the unit, which end with the LRC. An error's place is in the text.
-#[inline]
+#[inline(always)]
 pub(crate) fn checked_pdu(unit: u8, bytes: &[u8]) -> Result<&[u8], Error> {
     let place_after = |bytes: &[u8]| bytes.len().wrapping_mul(2).wrapping_add(":01".len());
     let Some((pdu @ [_, ..], &[found])) = bytes.split_last_chunk() else {

@@ -150,6 +150,8 @@ fn rmodbus_request(protocol: ModbusProto, quantity: u16) -> ModbusRequest {
 fn decode_ascii(bench: &mut Bench, name: &'static str, quantity: u16) {
     let text: &[u8] =
         reply(quantity, |pdu, buffer| ascii::Frame { unit: UNIT, pdu }.encode(buffer)).leak();
+    let [high, low] = quantity.to_be_bytes();
+    let asked = [4, 0, 0, high, low];
     let (request, mut bytes) = (rmodbus_request(ModbusProto::Ascii, quantity), [0; 256]);
     bench
         .work(name, Target::Faster(1.0), move || {
@@ -157,7 +159,9 @@ fn decode_ascii(bench: &mut Bench, name: &'static str, quantity: u16) {
             else {
                 panic!()
             };
-            sum(&frame.pdu)
+            // As rmodbus does, it checks the reply against the request.
+            let answer = Answer::new(&asked, &frame.pdu).unwrap();
+            answer.registers().unwrap().iter().fold(0, u16::wrapping_add).into()
         })
         .against("rmodbus", move || {
             let len =

@@ -21,6 +21,12 @@ pub trait Link {
 
     /// The next bytes to arrive, or none if `deadline` comes first.
     fn read(&mut self, deadline: Instant) -> io::Result<Vec<u8>>;
+
+    /// Takes back the end of the last `read`, which the next `read` must give again.
+    ///
+    /// A host takes all input, so only a link that serves a `Device` has to implement this. Without
+    /// it, a request that arrives together with the one before it is lost.
+    fn unread(&mut self, _bytes: &[u8]) {}
 }
 
 /// Why [`run`] did not finish.
@@ -57,13 +63,18 @@ pub fn run<E: Exchange>(
     let mut received = link.read(link.now())?;
     let mut input = &received[..];
     loop {
-        match exchange.poll(link.now(), &mut input).map_err(RunError::Exchange)? {
-            Step::Send(bytes) => link.write(bytes)?,
-            Step::Wait(deadline) => {
+        match exchange.poll(link.now(), &mut input) {
+            Ok(Step::Send(bytes)) => link.write(bytes)?,
+            Ok(Step::Wait(deadline)) => {
                 received = link.read(deadline)?;
                 input = &received;
             }
-            Step::Done => return Ok(()),
+            end => {
+                if !input.is_empty() {
+                    link.unread(input);
+                }
+                return end.map(drop).map_err(RunError::Exchange);
+            }
         }
     }
 }

@@ -93,10 +93,9 @@ impl From<io::Error> for Miss {
     }
 }
 
-/// Every codec gives a missing answer the code `timeout`.
 impl<K: codec_core::Kind> From<codec_core::Error<K>> for Miss {
     fn from(error: codec_core::Error<K>) -> Self {
-        if error.kind().code() == "timeout" {
+        if error.failure() == codec_core::Failure::Timeout {
             Self::Silent
         } else {
             Self::differs("reply", "as documented", error)

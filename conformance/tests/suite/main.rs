@@ -6,6 +6,7 @@ mod captures;
 mod check;
 #[cfg(feature = "cli")]
 mod command;
+mod contract;
 mod decode;
 #[cfg(feature = "cli")]
 mod devicenet_profiles;
@@ -24,6 +25,7 @@ mod mf1_image;
 mod mks_text;
 #[cfg(feature = "cli")]
 mod modbus_text;
+mod ordinary_rust;
 mod properties;
 mod sim_devicenet;
 mod sim_faults;

@@ -14,6 +14,7 @@ mod deframer;
 mod error;
 mod exchange;
 mod failure;
+mod number_text;
 mod outcome;
 mod tables;
 mod time;
@@ -32,6 +33,9 @@ pub use deframer::{Deframer, Event, Framing, Scan};
 pub use error::{Error, Kind, Notation};
 pub use exchange::{AUTO_SETTLE, Direction, Exchange, Fence, Step};
 pub use failure::Failure;
+pub use number_text::NumberError;
+#[doc(hidden)]
+pub use number_text::whole_number;
 pub use outcome::Outcome;
 pub use time::{Duration, Instant};
 

@@ -5,16 +5,18 @@
 ///
 /// A row is `Variant = "stable-code", Notation, "description", Failure;`. `wire` rows are a decoder's,
 /// and the first of them is what a stock nom combinator reports. The `Failure` may be left out where
-/// it is `Damaged` in a `wire` row, or `Value` in a `usage` row.
+/// it is `Damaged` in a `wire` row, or `Value` in a `usage` row. `spelt by FUNCTION;` names the
+/// protocol's `Kind::spell`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! error_kinds {
     (
         wire { $syntax:ident = $($first:tt),+; $($wire:ident = $($wire_row:tt),+;)* }
         usage { $($usage:ident = $($usage_row:tt),+;)* }
+        $(spelt by $spell:path;)?
     ) => {
         $crate::error_kinds! {
-            @define $syntax [$syntax $($wire)*]
+            @define $syntax [$syntax $($wire)*] [$($spell)?]
             $syntax = $($first),+, Damaged;
             $($wire = $($wire_row),+, Damaged;)*
             BufferTooSmall = "buffer-too-small", Number, "the output buffer is too small", Value;
@@ -22,7 +24,7 @@ macro_rules! error_kinds {
         }
     };
     (
-        @define $syntax:ident [$($wire:ident)*]
+        @define $syntax:ident [$($wire:ident)*] [$($spell:path)?]
         $(
             $variant:ident = $code:literal, $notation:ident, $description:literal,
             $failure:ident $(, $overridden:ident)?;
@@ -60,6 +62,10 @@ macro_rules! error_kinds {
             fn failure(self) -> $crate::Failure {
                 match self { $(Self::$variant => $crate::Failure::$failure,)* }
             }
+
+            $(fn spell(error: &Error, f: &mut core::fmt::Formatter<'_>) -> Option<core::fmt::Result> {
+                $spell(error, f)
+            })?
         }
     };
 }
@@ -218,6 +224,25 @@ macro_rules! checked_integer {
             }
         }
 
+        impl TryFrom<$raw> for $name {
+            type Error = Error;
+
+            #[inline]
+            fn try_from(value: $raw) -> Result<Self, Error> {
+                Self::new(value)
+            }
+        }
+
+        /// Reads decimal digits, or hex digits after `0x`.
+        impl core::str::FromStr for $name {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self, Error> {
+                let number: u32 = $crate::whole_number(text).map_err(|_| Error::new($kind))?;
+                Self::new(number.try_into().map_err(|_| Error::new($kind).with_found(number))?)
+            }
+        }
+
         #[cfg(feature = "serde")]
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
@@ -235,5 +260,23 @@ macro_rules! checked_integer {
                 tries.find_map(|value| Self::new(value).ok()).ok_or(arbitrary::Error::IncorrectFormat)
             }
         }
+    };
+}
+
+/// Gives a `Config` a method for each field, so that settings chain.
+///
+/// A row is `with_field(field: Type);`. Spans of time have the type `impl Into<Duration>`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! setters {
+    ($config:ident { $($method:ident($field:ident: $type:ty);)* }) => {
+        impl $config {$(
+            #[doc = concat!("The same settings with another [`", stringify!($field), "`](Self::", stringify!($field), ").")]
+            #[inline]
+            #[must_use]
+            pub fn $method(self, $field: $type) -> Self {
+                Self { $field: $field.into(), ..self }
+            }
+        )*}
     };
 }

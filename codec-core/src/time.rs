@@ -78,6 +78,11 @@ impl Duration {
         Self(millis.saturating_mul(1000))
     }
 
+    /// So many seconds.
+    pub const fn from_secs(seconds: u32) -> Self {
+        Self::from_millis(1000).times(seconds)
+    }
+
     /// The span in microseconds.
     pub const fn as_micros(self) -> u32 {
         self.0
@@ -93,5 +98,21 @@ impl Duration {
 impl From<Duration> for core::time::Duration {
     fn from(duration: Duration) -> Self {
         Self::from_micros(duration.0.into())
+    }
+}
+
+/// Rounds up to whole microseconds and, like the constructors, stops at [`Duration::MAX`].
+impl From<core::time::Duration> for Duration {
+    fn from(duration: core::time::Duration) -> Self {
+        u32::try_from(duration.as_nanos().div_ceil(1000)).map_or(Self::MAX, Self)
+    }
+}
+
+impl Add for Duration {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
     }
 }

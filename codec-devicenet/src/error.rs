@@ -24,7 +24,7 @@ codec_core::error_kinds! {
         FragmentRefused = "fragment-refused", Hex, "the receiver refused a fragment", Refused;
         AckTimeout = "ack-timeout", Number, "a fragment was sent twice and never acknowledged", Timeout;
         Timeout = "timeout", Number, "no response came in time", Timeout;
-        Refused = "refused", Hex, "the device refused the request, with this general status", Refused;
+        Refused = "refused", Hex, "the device refused the request", Refused;
         IoSize = "io-size", Number, "the I/O message is not of the connection's size", Damaged;
         DuplicateMac = "duplicate-mac", Number, "another node has this MAC ID", Busy;
         OutOfTurn = "out-of-turn", Number, "there is no such reply to read or request to answer", OutOfTurn;
@@ -38,6 +38,17 @@ codec_core::error_kinds! {
         Instance = "instance", Number, "the object has no such instance";
         Member = "member", Number, "a value that the assembly carries is missing";
     }
+    spelt by spell;
+}
+
+/// Names a general status, or gives the two limits in percent that the scale holds.
+fn spell(error: &Error, f: &mut core::fmt::Formatter<'_>) -> Option<core::fmt::Result> {
+    if let Some(limits) = error.scale() {
+        let [least, most] = limits.to_be_bytes().map(|percent| percent as i8);
+        return Some(write!(f, ": the limits are {least} and {most} % of full scale"));
+    }
+    let status = error.refusal_code().filter(|_| error.kind() == ErrorKind::Refused)?;
+    Some(write!(f, ": {} (0x{status:02X})", crate::message::Status(status).name()?))
 }
 
 pub(crate) type Parsed<'a, T> = grammar::Parsed<'a, T, ErrorKind>;

@@ -35,4 +35,11 @@ codec_core::error_kinds! {
         Busy = "busy", Number, "the line never fell quiet, so the request was not sent", Busy;
         Fence = "fence", Number, "the device did not answer the fence, so the request was not sent", Timeout;
     }
+    spelt by spell;
+}
+
+/// Names an exception.
+fn spell(error: &Error, f: &mut core::fmt::Formatter<'_>) -> Option<core::fmt::Result> {
+    let code = error.refusal_code()?;
+    Some(write!(f, ": {} ({code})", crate::ExceptionCode(code).name()?))
 }

@@ -16,7 +16,7 @@ pub mod mf1;
 
 pub use codec_core::{
     AUTO_SETTLE, Decimal, Direction, Duration, Event, Exchange, Failure, Fence, Instant, Kind,
-    Outcome, Step,
+    NumberError, Outcome, Step,
 };
 pub use error::{Error, ErrorKind};
 pub use exchange::{Ascii, Config, Device, Host, Rtu, Tcp};

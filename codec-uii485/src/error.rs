@@ -30,4 +30,23 @@ codec_core::error_kinds! {
         State = "state", Number, "the exchange is not at that step", OutOfTurn;
         Fence = "fence", Number, "the device did not answer the fence, so the request was not sent", Timeout;
     }
+    spelt by spell;
+}
+
+/// Gives counts in their attribute's unit. The scale holds its class and its id.
+fn spell(error: &Error, f: &mut core::fmt::Formatter<'_>) -> Option<core::fmt::Result> {
+    use crate::message::{Entry, Value};
+    let [class, attribute] = error.scale()?.to_be_bytes();
+    let is_it = |entry: &&Entry| (entry.path().class, entry.path().attribute) == (class, attribute);
+    let entry = Entry::all().iter().find(is_it)?;
+    let in_unit = |count: i32| match entry.decode(count.to_le_bytes().get(..entry.format().size())?)
+    {
+        Ok(Value::Number(number)) => Some(codec_core::Decimal::from_f64(number, 3)?.to_f64()),
+        Ok(Value::Integer(_)) => Some(count.into()),
+        _ => None,
+    };
+    let (limit, found, unit) =
+        (in_unit(error.expected()?)?, in_unit(error.found()?)?, entry.unit());
+    let space = if unit.is_empty() { "" } else { " " };
+    Some(write!(f, ": limit {limit}{space}{unit}, found {found}{space}{unit}"))
 }

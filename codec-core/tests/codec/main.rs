@@ -5,6 +5,7 @@ mod deframer;
 mod error;
 mod gas;
 mod grammar;
+mod number_text;
 mod tables;
 mod time;
 mod turn;

@@ -40,6 +40,15 @@ pub struct ConnectionConfig {
     pub timeout_action: TimeoutAction,
 }
 
+codec_core::setters! {
+    ConnectionConfig {
+        with_produced_size(produced_size: u16);
+        with_consumed_size(consumed_size: u16);
+        with_expected_packet_rate(expected_packet_rate: u16);
+        with_timeout_action(timeout_action: TimeoutAction);
+    }
+}
+
 /// What the connections answer: up to two bytes, or a general and an additional code.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Answer {

@@ -36,6 +36,15 @@ pub struct DeviceConfig {
     pub poll: ConnectionConfig,
 }
 
+codec_core::setters! {
+    DeviceConfig {
+        with_node(node: Config);
+        with_format(format: BodyFormat);
+        with_explicit(explicit: ConnectionConfig);
+        with_poll(poll: ConnectionConfig);
+    }
+}
+
 impl DeviceConfig {
     /// The defaults.
     pub const fn new(node: Config) -> Self {

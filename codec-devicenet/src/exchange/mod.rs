@@ -81,6 +81,21 @@ pub struct Config {
     pub fence: Fence,
 }
 
+codec_core::setters! {
+    Config {
+        with_mac(mac: Mac);
+        with_identity(identity: Identity);
+        with_claim_wait(claim_wait: impl Into<Duration>);
+        with_ack_wait(ack_wait: impl Into<Duration>);
+        with_response_timeout(response_timeout: impl Into<Duration>);
+        with_poll_timeout(poll_timeout: impl Into<Duration>);
+        with_alternate_xid(alternate_xid: bool);
+        with_tolerances(tolerances: Tolerances);
+        with_settle(settle: impl Into<Duration>);
+        with_fence(fence: Fence);
+    }
+}
+
 #[cfg(feature = "serde")]
 const fn auto_settle() -> Duration {
     AUTO_SETTLE

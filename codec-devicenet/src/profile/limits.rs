@@ -75,5 +75,6 @@ fn percent(number: Number, least: i8, most: i8, full_scale: Option<Number>) -> R
             (step * f64::from(least)..=step * f64::from(most)).contains(&number.to_f64())
         }
     };
-    if allowed { Ok(()) } else { Err(beyond(number)) }
+    let limits = u16::from_be_bytes([least as u8, most as u8]);
+    if allowed { Ok(()) } else { Err(beyond(number).with_scale(limits)) }
 }

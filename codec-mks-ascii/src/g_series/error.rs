@@ -36,6 +36,13 @@ codec_core::error_kinds! {
         UnexpectedEcho = "unexpected-echo", Number, "a request came back, so the adapter may echo", Echo;
         Fence = "fence", Number, "the device did not answer a fence, so the request was not sent", Timeout;
     }
+    spelt by spell;
+}
+
+/// Names a NAK code.
+fn spell(error: &Error, f: &mut core::fmt::Formatter<'_>) -> Option<core::fmt::Result> {
+    let code = error.refusal_code()?;
+    Some(write!(f, ": {} ({code})", super::NakCode(code).name()?))
 }
 
 crate::turn::failures!(missing_echo: MissingEcho);

@@ -34,6 +34,16 @@ pub struct Config {
     pub fence: Fence,
 }
 
+codec_core::setters! {
+    Config {
+        with_timeout(timeout: impl Into<Duration>);
+        with_settle(settle: impl Into<Duration>);
+        with_echo(echo: bool);
+        with_tolerances(tolerances: Tolerances);
+        with_fence(fence: Fence);
+    }
+}
+
 impl Default for Config {
     fn default() -> Self {
         Self {

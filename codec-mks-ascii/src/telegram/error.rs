@@ -25,6 +25,17 @@ codec_core::error_kinds! {
         Busy = "busy", Number, "the line did not fall quiet, so the request was not sent", Busy;
         Fence = "fence", Number, "the device did not answer a fence, so the request was not sent", Timeout;
     }
+    spelt by spell;
+}
+
+/// Names the causes in an error telegram.
+fn spell(error: &Error, f: &mut core::fmt::Formatter<'_>) -> Option<core::fmt::Result> {
+    let bits = error.refusal_code()?;
+    let mut names = super::message::Causes(bits)
+        .names()
+        .zip([": "].into_iter().chain(core::iter::repeat(", ")));
+    let named = names.try_for_each(|(name, separator)| write!(f, "{separator}{name}"));
+    Some(named.and_then(|()| write!(f, " (0x{bits:02X})")))
 }
 
 crate::turn::failures!(missing_echo: Timeout);

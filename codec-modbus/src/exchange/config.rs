@@ -34,6 +34,18 @@ pub struct Config {
     pub fence: Fence,
 }
 
+codec_core::setters! {
+    Config {
+        with_timeout(timeout: impl Into<Duration>);
+        with_turnaround(turnaround: impl Into<Duration>);
+        with_echo(echo: bool);
+        with_timing(timing: Timing);
+        with_tolerances(tolerances: Tolerances);
+        with_settle(settle: impl Into<Duration>);
+        with_fence(fence: Fence);
+    }
+}
+
 #[cfg(feature = "serde")]
 const fn auto_settle() -> Duration {
     AUTO_SETTLE

@@ -29,6 +29,21 @@ impl Unit {
     pub const SERVER: Self = Self(255);
 }
 
+impl From<u8> for Unit {
+    fn from(number: u8) -> Self {
+        Self(number)
+    }
+}
+
+/// Reads decimal digits, or hex digits after `0x`.
+impl core::str::FromStr for Unit {
+    type Err = codec_core::NumberError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        codec_core::whole_number(text).map(Self)
+    }
+}
+
 impl core::fmt::Display for Unit {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         self.0.fmt(f)

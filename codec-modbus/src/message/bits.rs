@@ -55,9 +55,8 @@ impl<'a> Bits<'a> {
 
     /// Each bit, in the order of their addresses.
     #[inline]
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = bool> + Clone + use<'a> {
-        let bits = *self;
-        (0..self.len()).map(move |index| bits.get(index) == Some(true))
+    pub fn iter(&self) -> super::Iter<Bits<'a>> {
+        self.into_iter()
     }
 
     #[inline]

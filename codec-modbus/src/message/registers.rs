@@ -1,8 +1,10 @@
 //! A borrowed run of 16-bit registers, and 32-bit values across two of them.
 
+use core::ops::Range;
+
 use codec_core::writer::Writer;
 
-use super::fields::like_a_list;
+use super::{Iter, fields::like_a_list};
 
 /// Where the bytes of a 32-bit value stand on the wire. `A` is the most significant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -124,12 +126,23 @@ impl<'a> Registers<'a> {
 
     /// Each register, in the order of their addresses.
     #[inline]
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = u16> + Clone + use<'a> {
-        // The bytes of a frame get a loop of their own, which the compiler can vectorize.
-        let (bytes, others) =
-            if let Source::Wire(bytes) = self.0 { (bytes, 0) } else { (&[][..], self.len()) };
-        let registers = *self;
-        bytes.chunks_exact(2).map(word).chain((0..others).filter_map(move |at| registers.get(at)))
+    pub fn iter(&self) -> Iter<Registers<'a>> {
+        self.into_iter()
+    }
+
+    /// The bytes of a frame get a loop of their own, which the compiler can vectorize.
+    #[inline]
+    pub(super) fn fold_over<T>(
+        self,
+        indices: Range<usize>,
+        first: T,
+        add: impl FnMut(T, u16) -> T,
+    ) -> T {
+        let Source::Wire(bytes) = self.0 else {
+            return indices.filter_map(|index| self.get(index)).fold(first, add);
+        };
+        let bytes = bytes.get(indices.start.wrapping_mul(2)..indices.end.wrapping_mul(2));
+        bytes.unwrap_or_default().chunks_exact(2).map(word).fold(first, add)
     }
 
     #[inline]

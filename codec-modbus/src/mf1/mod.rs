@@ -16,7 +16,7 @@ mod field;
 mod server;
 
 pub use codec_mf1::{
-    Command, Control, Fixed, GasTable, Part, Reading, Status, Switches, ValveOverride,
+    Command, Control, Fixed, GasTable, Part, Reading, Report, Status, Switches, ValveOverride,
 };
 pub use excerpt::Excerpt;
 pub use field::Field;

@@ -54,6 +54,19 @@ pub struct Config {
     pub fence: Fence,
 }
 
+codec_core::setters! {
+    Config {
+        with_character(character: impl Into<Duration>);
+        with_latency(latency: impl Into<Duration>);
+        with_answer(answer: impl Into<Duration>);
+        with_retries(retries: u8);
+        with_echo(echo: bool);
+        with_tolerances(tolerances: Tolerances);
+        with_settle(settle: impl Into<Duration>);
+        with_fence(fence: Fence);
+    }
+}
+
 const fn auto_settle() -> Duration {
     AUTO_SETTLE
 }

@@ -33,13 +33,16 @@ impl Limits {
     pub const NONE: Self = Self { least: i32::MIN, most: i32::MAX };
 
     #[inline]
-    pub fn check(self, count: i32, format: Format) -> Result<(), Error> {
+    pub fn check(self, count: i32, format: Format, path: Path) -> Result<(), Error> {
         let limit = count.max(self.least).min(self.most);
         match format {
             _ if limit == count => Ok(()),
             // A float's bits would mean nothing in a message.
             Format::Real | Format::UReal => Err(ErrorKind::Range.into()),
-            _ => Err(Error::new(ErrorKind::Range).with_expected(limit).with_found(count)),
+            _ => Err(Error::new(ErrorKind::Range)
+                .with_expected(limit)
+                .with_found(count)
+                .with_scale(u16::from_be_bytes([path.class, path.attribute]))),
         }
     }
 }
@@ -77,7 +80,7 @@ impl<T: Type, A> Attribute<T, A> {
             return Err(ErrorKind::Purge.into());
         }
         if let Data::Number(bytes, _) = data {
-            self.limits.check(i32::from_le_bytes(bytes), T::FORMAT)?;
+            self.limits.check(i32::from_le_bytes(bytes), T::FORMAT, self.path)?;
         }
         Ok(data)
     }

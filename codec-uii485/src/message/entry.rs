@@ -245,6 +245,6 @@ impl Entry {
             _ if is_purge(self.path, data) => return Ok(()),
             _ => {}
         }
-        self.limits.check(i32::from_le_bytes([b0, b1, b2, b3]), self.format)
+        self.limits.check(i32::from_le_bytes([b0, b1, b2, b3]), self.format, self.path)
     }
 }

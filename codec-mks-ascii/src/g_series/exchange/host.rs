@@ -39,6 +39,17 @@ pub struct Config {
     pub fence: Fence,
 }
 
+codec_core::setters! {
+    Config {
+        with_timeout(timeout: impl Into<Duration>);
+        with_settle(settle: impl Into<Duration>);
+        with_echo(echo: bool);
+        with_checksum(checksum: Checksum);
+        with_tolerances(tolerances: Tolerances);
+        with_fence(fence: Fence);
+    }
+}
+
 impl Default for Config {
     fn default() -> Self {
         Self {

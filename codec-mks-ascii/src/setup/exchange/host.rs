@@ -31,6 +31,14 @@ pub struct Config {
     pub fence: Fence,
 }
 
+codec_core::setters! {
+    Config {
+        with_timeout(timeout: impl Into<Duration>);
+        with_settle(settle: impl Into<Duration>);
+        with_fence(fence: Fence);
+    }
+}
+
 impl Default for Config {
     fn default() -> Self {
         Self { timeout: Duration::from_millis(2000), settle: AUTO_SETTLE, fence: Fence::Off }

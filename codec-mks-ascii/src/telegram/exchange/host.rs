@@ -29,6 +29,15 @@ pub struct Config {
     pub fence: Fence,
 }
 
+codec_core::setters! {
+    Config {
+        with_timeout(timeout: impl Into<Duration>);
+        with_settle(settle: impl Into<Duration>);
+        with_fixed_length(fixed_length: bool);
+        with_fence(fence: Fence);
+    }
+}
+
 impl Default for Config {
     fn default() -> Self {
         let timeout = Duration::from_millis(500);

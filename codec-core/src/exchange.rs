@@ -48,6 +48,9 @@ pub enum Fence {
     AfterFailure,
     /// Before every request. This doubles the traffic.
     Always,
+    /// As [`Fence::AfterFailure`], and also before the first request to each device, which may owe a
+    /// reply to an earlier program. A DeviceNet host waits those out while it claims its MAC ID.
+    WhenInDoubt,
 }
 
 /// One end of a serial or TCP conversation.
@@ -71,9 +74,9 @@ pub enum Fence {
 /// # Its limits
 /// Where replies carry no transaction number, a host cannot know everything.
 ///
-/// - A new host does not know what a device still owes to an earlier program, and a second copy of a
-///   reply that comes after the next request has left looks like that request's. Use
-///   [`Fence::Always`] on a line that can do this.
+/// - A new host does not know what a device still owes to an earlier program, unless it has
+///   [`Fence::WhenInDoubt`]. A second copy of a reply that comes after the next request has left
+///   looks like that request's: use [`Fence::Always`] on a line that can do this.
 /// - A fence relies on each device answering in order. Where replies do not name their sender, it
 ///   does not protect one device's request from another device's reply; only `settle` does.
 ///

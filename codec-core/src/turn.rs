@@ -24,6 +24,8 @@ pub struct Shape(u8);
 impl Shape {
     /// The shape of every reply that answers no fence.
     pub const OTHER: Self = Self(0);
+    /// What a device owes once it has answered, as opposed to one that has never been asked.
+    const NOTHING: Self = Self(7);
     /// How many different fences a protocol may have. It needs two, and with four a fence never
     /// resembles the reply that is owed or the one that is asked for next.
     pub const MOST_FENCES: usize = 4;
@@ -55,7 +57,7 @@ enum Phase {
 pub struct Standing(u8);
 
 impl Standing {
-    /// A device that owes nothing.
+    /// A device that has not been asked, and so owes this host nothing.
     pub const IN_STEP: Self = Self(0);
 
     /// Call it when a request that expects a reply of the shape `next` is about to leave. Gives the
@@ -65,6 +67,7 @@ impl Standing {
         let needs_fence = match self.phase() {
             _ if policy == Fence::Off => return None,
             Phase::Fencing => return Some(usize::from(owed.0).wrapping_sub(1)),
+            Phase::InStep if policy == Fence::WhenInDoubt => owed != Shape::NOTHING,
             Phase::InStep => policy == Fence::Always,
             Phase::Owed => true,
             Phase::Fenced => next == taken,
@@ -116,7 +119,7 @@ impl Standing {
     /// that could be a fence's leaves the reply owed, so it must not be noted here.
     #[inline]
     pub fn take_reply(&mut self, shape: Shape) {
-        *self = Self::new(Phase::InStep, Shape::OTHER, shape);
+        *self = Self::new(Phase::InStep, Shape::NOTHING, shape);
     }
 
     /// The shape of the fence that has just been answered, of which more replies may follow.

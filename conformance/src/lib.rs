@@ -20,11 +20,11 @@ mod report;
 mod serve;
 pub mod sim;
 mod simulate;
-mod slcan;
 pub mod suite;
 mod text_file;
 
 pub use codec_core::Direction;
+use gaswire_driver::can::lawicel as slcan;
 
 /// A file or a setting cannot be used. The message says which, and why.
 #[derive(Debug)]

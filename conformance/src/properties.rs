@@ -69,7 +69,7 @@ pub fn check_simulators(protocol: &str, inputs: &[Traffic]) {
             if let Some(line) = line.as_ref().filter(|_| sender != Some(Direction::Device)) {
                 transcript.hear(simulator.now(), Direction::Host, line, &mut |_| ());
             }
-            simulator.write(line.as_ref().unwrap_or(&input.bytes)).unwrap();
+            simulator.write(line.as_deref().unwrap_or(&input.bytes)).unwrap();
             let deadline = simulator.now() + Duration::from_millis(20);
             let mut is_valid = |record: &mut Record| assert!(record.error.is_none(), "{record:?}");
             while simulator.now() < deadline {

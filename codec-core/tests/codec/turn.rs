@@ -92,3 +92,14 @@ proptest! {
         prop_assert_eq!(resumed, Some(99));
     }
 }
+
+#[test]
+fn when_in_doubt_only_the_first_request_is_fenced() {
+    let mut standing = Standing::IN_STEP;
+    assert_eq!(standing.send(Fence::WhenInDoubt, 2, Shape::OTHER), Some(0));
+    assert!(standing.take_fence_reply(Shape::of_fence(0)));
+    for _ in 0..3 {
+        assert_eq!(standing.send(Fence::WhenInDoubt, 2, Shape::OTHER), None);
+        standing.take_reply(Shape::OTHER);
+    }
+}

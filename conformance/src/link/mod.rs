@@ -1,6 +1,7 @@
 //! The host's end of a line: a simulator on a virtual clock, or a real port.
 
 mod can;
+mod lent;
 #[cfg(feature = "cli")]
 mod port;
 
@@ -8,6 +9,8 @@ use std::{error::Error, fmt, io};
 
 pub use can::Slcan;
 use codec_core::{Exchange, Instant, Step};
+pub(crate) use gaswire_driver::link::{Parity, Serial};
+pub(crate) use lent::read_into;
 #[cfg(feature = "cli")]
 pub(crate) use port::{Port, SerialOptions, clock_since};
 
@@ -76,42 +79,5 @@ pub fn run<E: Exchange>(
                 return end.map(drop).map_err(RunError::Exchange);
             }
         }
-    }
-}
-
-/// How characters travel on a serial line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Serial {
-    pub baud: u32,
-    pub data_bits: u8,
-    pub parity: Parity,
-    pub stop_bits: u8,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Parity {
-    None,
-    Even,
-    #[cfg(feature = "cli")]
-    Odd,
-}
-
-impl Serial {
-    /// Eight data bits, no parity and one stop bit.
-    pub const fn plain(baud: u32) -> Self {
-        Self { baud, data_bits: 8, parity: Parity::None, stop_bits: 1 }
-    }
-}
-
-impl fmt::Display for Serial {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parity = match self.parity {
-            Parity::None => 'N',
-            Parity::Even => 'E',
-            #[cfg(feature = "cli")]
-            Parity::Odd => 'O',
-        };
-        write!(f, "{} {}{parity}{}", self.baud, self.data_bits, self.stop_bits)
     }
 }

@@ -1,18 +1,12 @@
-//! A real serial port or TCP connection as a [`Link`].
+//! The driver's serial ports and TCP connections as a [`Link`], and their flags.
 
-use std::{
-    io::{self, ErrorKind, Read, Write},
-    net::{TcpStream, ToSocketAddrs},
-    time::{self, Duration},
-};
+use std::{io, time};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::Result;
 use codec_core::Instant;
-use serialport::{DataBits, SerialPort, StopBits};
+use gaswire_driver::{finish, link::Link as _};
 
-use super::{Link, Parity, Serial};
-
-const PATIENCE: Duration = Duration::from_secs(5);
+use super::{Link, Serial, lent::io_error};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Serial port (the defaults are the manual's)")]
@@ -31,35 +25,26 @@ pub struct SerialOptions {
     stop_bits: Option<u8>,
 }
 
-impl SerialOptions {
-    pub fn or(&self, manual: Serial) -> Serial {
-        Serial {
-            baud: self.baud.unwrap_or(manual.baud),
-            data_bits: self.data_bits.unwrap_or(manual.data_bits),
-            parity: self.parity.unwrap_or(manual.parity),
-            stop_bits: self.stop_bits.unwrap_or(manual.stop_bits),
-        }
-    }
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Parity {
+    None,
+    Even,
+    Odd,
 }
 
-impl Serial {
-    pub fn open(self, path: &str) -> Result<Box<dyn SerialPort>> {
-        // A pseudo-terminal has 8 data bits and no parity, and some kernels refuse to pretend.
-        let is_pty = std::fs::canonicalize(path).is_ok_and(|path| path.starts_with("/dev/pts"));
+impl SerialOptions {
+    pub fn or(&self, manual: Serial) -> Serial {
         let parity = match self.parity {
-            Parity::Even if !is_pty => serialport::Parity::Even,
-            Parity::Odd if !is_pty => serialport::Parity::Odd,
-            _ => serialport::Parity::None,
+            None => manual.parity,
+            Some(Parity::None) => super::Parity::None,
+            Some(Parity::Even) => super::Parity::Even,
+            Some(Parity::Odd) => super::Parity::Odd,
         };
-        let data_bits =
-            if self.data_bits == 7 && !is_pty { DataBits::Seven } else { DataBits::Eight };
-        let stop_bits = if self.stop_bits == 2 { StopBits::Two } else { StopBits::One };
-        let port = serialport::new(path, self.baud)
-            .data_bits(data_bits)
-            .parity(parity)
-            .stop_bits(stop_bits)
-            .timeout(PATIENCE);
-        port.open().with_context(|| format!("cannot open {path} at {self}"))
+        manual
+            .with_baud(self.baud.unwrap_or(manual.baud))
+            .with_data_bits(self.data_bits.unwrap_or(manual.data_bits))
+            .with_parity(parity)
+            .with_stop_bits(self.stop_bits.unwrap_or(manual.stop_bits))
     }
 }
 
@@ -69,80 +54,42 @@ pub fn clock_since(start: time::Instant) -> Instant {
 }
 
 pub struct Port {
-    wire: Wire,
-    opened: time::Instant,
-}
-
-enum Wire {
-    Serial(Box<dyn SerialPort>),
-    Tcp(TcpStream),
+    port: gaswire_driver::link::Port,
+    /// The probe's transcript counts from here.
+    opened: Instant,
 }
 
 impl Port {
     pub fn serial(path: &str, serial: Serial) -> Result<Self> {
-        Ok(Self { wire: Wire::Serial(serial.open(path)?), opened: time::Instant::now() })
+        Ok(Self::of(gaswire_driver::link::Port::serial(path, serial)?))
     }
 
     pub fn tcp(address: &str) -> Result<Self> {
-        let mut outcome = Err(anyhow!("it names no host"));
-        for socket in address
-            .to_socket_addrs()
-            .with_context(|| format!("{address:?} is not a known HOST:PORT"))?
-        {
-            outcome = outcome.or_else(|_| Ok(TcpStream::connect_timeout(&socket, PATIENCE)?));
-        }
-        let stream = outcome.with_context(|| format!("cannot connect to {address}"))?;
-        stream.set_nodelay(true)?;
-        stream.set_write_timeout(Some(PATIENCE))?;
-        Ok(Self { wire: Wire::Tcp(stream), opened: time::Instant::now() })
+        Ok(Self::of(gaswire_driver::link::Port::tcp(address)?))
+    }
+
+    fn of(port: gaswire_driver::link::Port) -> Self {
+        Self { opened: port.now(), port }
     }
 }
 
 impl Link for Port {
     fn now(&self) -> Instant {
-        clock_since(self.opened)
+        Instant::from_micros(self.port.now().as_micros() - self.opened.as_micros())
     }
 
-    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        match &mut self.wire {
-            Wire::Serial(port) => {
-                port.set_timeout(PATIENCE)?;
-                port.write_all(bytes)
-            }
-            Wire::Tcp(stream) => stream.write_all(bytes),
+    fn write(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        while !bytes.is_empty() {
+            bytes = &bytes[finish(self.port.write(bytes)).map_err(io_error)?..];
         }
+        Ok(())
     }
 
     fn read(&mut self, deadline: Instant) -> io::Result<Vec<u8>> {
+        let deadline =
+            Instant::from_micros(deadline.as_micros().saturating_add(self.opened.as_micros()));
         let mut buffer = [0; 1024];
-        loop {
-            // A socket takes a timeout of zero to mean none.
-            let timeout = Duration::from(deadline.since(self.now())).max(Duration::from_micros(1));
-            let read = match &mut self.wire {
-                Wire::Serial(port) => {
-                    port.set_timeout(timeout)?;
-                    port.read(&mut buffer)
-                }
-                Wire::Tcp(stream) => {
-                    stream.set_read_timeout(Some(timeout)).and_then(|()| stream.read(&mut buffer))
-                }
-            };
-            match read {
-                Ok(0) => {
-                    return Err(io::Error::new(ErrorKind::UnexpectedEof, "the other end hung up"));
-                }
-                Ok(len) => return Ok(buffer[..len].to_vec()),
-                Err(error)
-                    if !matches!(
-                        error.kind(),
-                        ErrorKind::TimedOut | ErrorKind::WouldBlock | ErrorKind::Interrupted
-                    ) =>
-                {
-                    return Err(error);
-                }
-                Err(_) if self.now() >= deadline => return Ok(Vec::new()),
-                Err(_) => {}
-            }
-        }
+        let len = finish(self.port.read(&mut buffer, deadline)).map_err(io_error)?;
+        Ok(buffer[..len].to_vec())
     }
 }

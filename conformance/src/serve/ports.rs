@@ -23,7 +23,7 @@ pub fn socket_address(text: &str) -> Result<String> {
 impl Server {
     /// Each `on_` method returns where a client finds the instrument.
     pub fn on_port(&mut self, path: String, serial: Serial) -> Result<String> {
-        let port = serial.open(&path)?;
+        let port = serial.open(&path, serialport::SerialPortBuilder::open)?;
         self.clients.insert(0, Outlet::new(port.try_clone()?));
         let (events, place) = (self.events.0.clone(), format!("{path} at {serial}"));
         thread::spawn(move || {

@@ -87,7 +87,7 @@ impl Bench {
         let mut replies = Vec::new();
         for frame in (self.protocol.commands.compose)(&words)?.frames {
             let line = frame.can_id.map(|id| slcan::encode(id, &frame.bytes)).transpose()?;
-            let bytes = line.unwrap_or(frame.bytes);
+            let bytes = line.map_or(frame.bytes, |line| line.to_vec());
             self.transcript.hear(self.simulator.now(), Direction::Host, &bytes, &mut |_| ());
             self.simulator.write(&bytes)?;
             replies = self.listen(Duration::from_millis(20));

@@ -50,6 +50,7 @@ pub struct Settings {
 /// One instrument or several at the far end of a [`Link`]. Time passes only while the host waits.
 ///
 /// A method that takes an address means the one with which the instrument was started.
+/// It is also a link of `gaswire-driver`.
 pub struct Simulator {
     pub(crate) protocol: &'static str,
     /// That of the first instrument.
@@ -60,6 +61,8 @@ pub struct Simulator {
     line: FaultyLine,
     now: Instant,
     wake: Instant,
+    /// What has arrived and did not fit the buffer of a driver's read.
+    unread: Vec<u8>,
 }
 
 pub(crate) struct Member {
@@ -89,6 +92,7 @@ impl Simulator {
             line: FaultyLine::new(protocol, model, settings)?,
             now: Instant::ZERO,
             wake: Instant::ZERO,
+            unread: Vec::new(),
         };
         simulator.connect(model, settings)?;
         Ok(simulator)
@@ -198,6 +202,7 @@ impl Simulator {
     pub fn hang_up(&mut self) {
         self.bus.hang_up();
         self.line.clear();
+        self.unread.clear();
     }
 
     fn poll(&mut self, input: &[u8]) {
@@ -238,6 +243,30 @@ impl Link for Simulator {
         }
     }
 }
+
+impl gaswire_driver::link::Link for Simulator {
+    fn now(&self) -> Instant {
+        self.now
+    }
+
+    async fn read(
+        &mut self,
+        buffer: &mut [u8],
+        deadline: Instant,
+    ) -> Result<usize, gaswire_driver::Error> {
+        if self.unread.is_empty() {
+            self.unread = Link::read(self, deadline)?;
+        }
+        Ok(crate::link::read_into(buffer, &mut self.unread))
+    }
+
+    async fn write(&mut self, bytes: &[u8]) -> Result<usize, gaswire_driver::Error> {
+        Link::write(self, bytes)?;
+        Ok(bytes.len())
+    }
+}
+
+impl gaswire_driver::Blocking for Simulator {}
 
 impl fmt::Debug for Simulator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -65,7 +65,11 @@ impl Adapter {
                 break;
             }
             if is_in_tune {
-                sent.extend(frames.iter().filter_map(|(id, data)| slcan::encode(*id, data).ok()));
+                sent.extend(
+                    frames
+                        .iter()
+                        .filter_map(|(id, data)| Some(slcan::encode(*id, data).ok()?.to_vec())),
+                );
             }
             let foreign =
                 |own: &Vec<_>| frames.iter().filter(|it| !own.contains(*it)).cloned().collect();
@@ -74,7 +78,7 @@ impl Adapter {
         wake
     }
 
-    fn answer(&mut self, line: &Result<Line>) -> &'static [u8] {
+    fn answer(&mut self, line: &Result<Line, slcan::Flaw>) -> &'static [u8] {
         match line {
             Ok(Line::Frame { can_id, .. }) if can_id & EXTENDED == 0 => b"z\r",
             Ok(Line::Frame { .. }) => b"Z\r",
@@ -100,7 +104,7 @@ impl Adapter {
             let Some(line) = self.reader.push(byte) else { continue };
             sent.push(self.answer(&line).into());
             if let Ok(Line::Frame { can_id, data, .. }) = line {
-                self.run_nodes(now, Some((can_id, data)), &mut sent, log);
+                self.run_nodes(now, Some((can_id, data.to_vec())), &mut sent, log);
             }
         }
         let wake = self.run_nodes(now, None, &mut sent, log);

@@ -10,7 +10,7 @@ use gaswire_conformance::properties::{devices, protocol_names};
 
 const SOURCE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src");
 /// The command's help has examples, and the links to a CAN adapter carry DeviceNet's frames.
-const MAY_NAME_PROTOCOLS: [&str; 4] = ["protocols", "cli", "link", "slcan"];
+const MAY_NAME_PROTOCOLS: [&str; 3] = ["protocols", "cli", "link"];
 const FAMILY_FILES: [&str; 6] =
     ["dissector", "encoder", "words", "catalogue", "simulator", "probe"];
 

@@ -12,6 +12,7 @@ mod decode;
 mod devicenet_profiles;
 #[cfg(feature = "cli")]
 mod devicenet_text;
+mod driver;
 #[cfg(feature = "cli")]
 mod encode;
 mod gating;

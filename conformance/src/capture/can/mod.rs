@@ -136,7 +136,7 @@ impl<'s> CanLog<'s> {
                     self.slcan_millis += passed % MINUTE;
                     self.slcan_millis as f64 / 1e3
                 });
-                Entry::Frame(Frame { bus: "", time, id: can_id, data })
+                Entry::Frame(Frame { bus: "", time, id: can_id, data: data.to_vec() })
             }
             slcan::Line::FlexibleData => Entry::Flexible(None),
             _ => Entry::Other,

@@ -27,7 +27,7 @@ use crate::{
 pub static MODEL: Model = Model {
     device: "g-series",
     address: 254,
-    serial: Serial::plain(9600),
+    serial: Serial::new(9600),
     spoil_checksum: Some(spoil_checksum),
     quirks: &[LOST_START, Quirk { name: "nak-sum-plus-nine", distort: raise_nak_sum }],
     modelled: &[

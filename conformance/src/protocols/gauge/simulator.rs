@@ -16,7 +16,7 @@ use crate::{
 pub static MODEL: Model = Model {
     device: "gauge",
     address: 253,
-    serial: Serial::plain(9600),
+    serial: Serial::new(9600),
     spoil_checksum: None,
     quirks: &[LOST_START],
     modelled: &[],

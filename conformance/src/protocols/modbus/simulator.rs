@@ -54,7 +54,7 @@ const MF1: Model = Model {
     device: "mf1",
     // The factory leaves the address to the rotary switches.
     address: 1,
-    serial: Serial { parity: Parity::Even, ..Serial::plain(9600) },
+    serial: Serial::new(9600).with_parity(Parity::Even),
     spoil_checksum: None,
     quirks: &[],
     modelled: &["setpoint", "valve"],

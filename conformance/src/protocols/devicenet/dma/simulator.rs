@@ -30,7 +30,7 @@ use crate::{
 pub static MODEL: Model = Model {
     device: "dma",
     address: 63,
-    serial: Serial::plain(115_200),
+    serial: Serial::new(115_200),
     spoil_checksum: None,
     quirks: QUIRKS,
     modelled: &["mac", "reset", "abort", "recover", "gain", "offset"],

@@ -56,7 +56,7 @@ fn as_single_fragment(line: &mut Vec<u8>) -> Option<()> {
     let mut macs = (0..64).flat_map(Mac::new);
     macs.find(|&mac| u32::from(Id::explicit_response(mac).get()) == can_id)?;
     let (header, body) = data.split_first().filter(|(header, _)| **header < 0x80)?;
-    *line = slcan::encode(can_id, &[&[header | 0x80, 0x3F], body].concat()).ok()?;
+    *line = slcan::encode(can_id, &[&[header | 0x80, 0x3F], body].concat()).ok()?.to_vec();
     Some(())
 }
 

@@ -23,7 +23,7 @@ const MOST_SETPOINT: f64 = 1.2;
 pub static MODEL: Model = Model {
     device: "mf1",
     address: 1,
-    serial: Serial::plain(115_200),
+    serial: Serial::new(115_200),
     spoil_checksum: None,
     quirks: &[],
     modelled: &["setpoint", "valve"],

@@ -22,7 +22,7 @@ use crate::{
 pub static MODEL: Model = Model {
     device: "dcmfc",
     address: Address::FACTORY.get(),
-    serial: Serial::plain(9600),
+    serial: Serial::new(9600),
     spoil_checksum: Some(|reply| {
         if let [_, .., checksum] = reply {
             *checksum ^= 0x55;

@@ -1,7 +1,7 @@
 //! The client's side.
 
 use codec_core::{
-    Duration, Exchange, Fence, Instant, Step,
+    Duration, Exchange, Fence, Instant, SMALL_CODE, Step,
     turn::{Shape, Standing, settle},
 };
 
@@ -196,6 +196,18 @@ impl<T: Transport> Host<T> {
         })
     }
 
+    /// On a PC, the reply to a read usually comes in one piece, and needs no search and no timer.
+    /// The tests also run without this, under `--cfg gaswire_small`.
+    #[inline(always)]
+    fn takes_whole_reply(&mut self, input: &[u8]) -> bool {
+        let asked =
+            Envelope { transaction: self.transaction, unit: self.unit, pdu: self.request.pdu() };
+        !SMALL_CODE
+            && self.state == State::Listening
+            && self.line.echo_due == 0
+            && self.line.receiver.take_whole(input, |reply| check_reply::<T>(asked, reply).is_ok())
+    }
+
     #[inline]
     fn take_reply(&mut self) {
         let is_fence = self.state == State::Fencing;
@@ -238,6 +250,12 @@ impl<T: Transport> Exchange for Host<T> {
 
     #[inline]
     fn poll(&mut self, now: Instant, input: &mut &[u8]) -> Result<Step<&[u8]>, Error> {
+        if self.takes_whole_reply(input) {
+            *input = &[];
+            self.line.hear(now);
+            self.take_reply();
+            return Ok(Step::Done);
+        }
         let had_input = !input.is_empty();
         let elapsed = self.line.tick(now);
         self.limit = self.limit.saturating_sub(elapsed);

@@ -50,6 +50,12 @@ impl<R: Receiver> Line<R> {
         elapsed
     }
 
+    /// Moves the time on to when the line was busy.
+    #[inline]
+    pub fn hear(&mut self, now: Instant) {
+        (self.polled, self.quiet) = (now, 0);
+    }
+
     /// Takes all of `input`, which only shows that the line is busy.
     #[inline]
     pub fn drain<'a>(&mut self, input: &mut &'a [u8]) -> &'a [u8] {

@@ -43,6 +43,13 @@ pub trait Receiver: Clone + Debug + Send + Sync {
     /// Uses `input`, which `pause` follows, until `take` wants a frame. Returns whether it did.
     fn receive(&mut self, input: &mut &[u8], pause: Pause, take: &mut impl Take) -> bool;
 
+    /// Takes `input` without a search if it is just the frame that is wanted, and nothing is held.
+    /// Otherwise it changes nothing. Returns whether it did.
+    #[inline]
+    fn take_whole(&mut self, _input: &[u8], _is_wanted: impl FnOnce(Envelope<'_>) -> bool) -> bool {
+        false
+    }
+
     /// Drops the unfinished frame after a gap, and returns whether there was one.
     fn abandon(&mut self) -> bool;
 

@@ -53,9 +53,14 @@ impl RunningCrc {
 }
 
 #[inline]
-fn found(bytes: &[u8]) -> Verdict<'_> {
+fn envelope(bytes: &[u8]) -> Envelope<'_> {
     let Frame { unit, pdu } = Frame::of(bytes);
-    Verdict::Frame(Envelope { transaction: 0, unit, pdu }, bytes.len())
+    Envelope { transaction: 0, unit, pdu }
+}
+
+#[inline]
+fn found(bytes: &[u8]) -> Verdict<'_> {
+    Verdict::Frame(envelope(bytes), bytes.len())
 }
 
 /// The length of the frame in `held`, or the least that it can be. `None` if only its CRC can tell.
@@ -119,6 +124,14 @@ impl Rules for Replies {
         (self.unit, self.function) = (unit.0, *pdu.first().unwrap_or(&0));
         self.byte_count = reply_byte_count(pdu).unwrap_or(0);
         self.request_len = pdu.len().wrapping_add(OVERHEAD);
+    }
+
+    #[inline(always)]
+    fn whole<'a>(&self, input: &'a [u8]) -> Option<Envelope<'a>> {
+        // The function and the byte count stand before the data.
+        let len = usize::from(self.byte_count).wrapping_add(2 + OVERHEAD);
+        let is_whole = self.byte_count != 0 && input.len() == len && check_crc(input).is_ok();
+        is_whole.then(|| envelope(input))
     }
 
     #[inline]

@@ -55,6 +55,12 @@ pub trait Rules: Clone + Debug + Send + Sync {
 
     fn await_reply(&mut self, _request: Envelope<'_>) {}
 
+    /// `input` as a frame, if it has the length that is awaited and a right checksum.
+    #[inline]
+    fn whole<'a>(&self, _input: &'a [u8]) -> Option<Envelope<'a>> {
+        None
+    }
+
     /// Adds its cost to `work`.
     fn look<'a>(&mut self, held: &'a [u8], pause: Pause, work: &mut usize) -> Verdict<'a>;
 
@@ -273,6 +279,15 @@ impl<R: Rules> Receiver for Window<R> {
                 return false;
             }
         }
+    }
+
+    #[inline(always)]
+    fn take_whole(&mut self, input: &[u8], is_wanted: impl FnOnce(Envelope<'_>) -> bool) -> bool {
+        let frame = if self.end == 0 { self.rules.whole(input) } else { None };
+        let Some(frame) = frame.filter(|&frame| is_wanted(frame)) else { return false };
+        self.end = copy(&mut self.bytes, input);
+        (self.front, self.pdu_len) = (self.end, frame.pdu.len());
+        true
     }
 
     #[inline]

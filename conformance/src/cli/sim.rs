@@ -25,7 +25,8 @@ Each line on standard input changes the world; `@ADDRESS` before it picks one in
   supply on|off|PERCENT    the most gas that can flow
   zero PERCENT             how far the sensor's zero has drifted
   flow PERCENT|free        the flow that is reported, whatever the gas does
-  power-cycle";
+  power-cycle
+  setup LINE               a line of the MF1's setup language";
 
 /// Stand in for an instrument or several, until interrupted
 #[derive(clap::Args)]
@@ -52,6 +53,12 @@ pub struct Arguments {
     /// Listen here; without a host, on loopback
     #[arg(long, value_name = "[HOST:]PORT", group = "where", value_parser = socket_address)]
     tcp: Option<String>,
+    /// MF1: offer its setup interface too, on a pseudo-terminal with this link
+    #[arg(long, value_name = "LINK")]
+    setup_pty: Option<PathBuf>,
+    /// MF1: offer its setup interface too, listening here
+    #[arg(long, value_name = "[HOST:]PORT", value_parser = socket_address, conflicts_with = "setup_pty")]
+    setup_tcp: Option<String>,
     /// noise, echo, split, late, checksum, silence or the name of a tolerance, with its chance
     /// from 0 to 1 (else 1)
     #[arg(long, value_name = "KIND[=CHANCE]", value_delimiter = ',', value_parser = fault)]
@@ -80,9 +87,15 @@ impl Arguments {
             (_, Some(path), _) => server.on_port(path, self.serial.or(model.serial))?,
             (.., address) => server.on_tcp(&address.unwrap_or_default())?,
         };
+        let setup = match (self.setup_pty, self.setup_tcp) {
+            (Some(link), _) => Some(server.for_setup()?.on_pty(link)?),
+            (_, Some(address)) => Some(server.for_setup()?.on_tcp(&address)?),
+            _ => None,
+        };
+        let setup = setup.map_or(String::new(), |place| format!("# its setup is on {place}\n"));
         let (speak, are) = if names.len() == 1 { ("speaks", "is") } else { ("speak", "are") };
         let (names, protocol) = (names.join(", "), self.protocol.name);
-        server.run(format!("{names} {speak} {protocol} and {are} ready on {place}\n"))?;
+        server.run(format!("{names} {speak} {protocol} and {are} ready on {place}\n{setup}"))?;
         Ok(Status::Fine)
     }
 

@@ -94,7 +94,10 @@ impl Protocol {
     pub fn check_device(&self, name: &str) -> Result<()> {
         let cause = || match (self.devices, self.models) {
             ([], []) => "takes no --device".into(),
-            ([], [only]) => format!("takes no --device but {}", only.device),
+            ([], models) => {
+                let names: Vec<_> = models.iter().map(|model| model.device).collect();
+                format!("takes no --device but {}", names.join(" or "))
+            }
             (known, _) => format!("has no device {name:?}; it has {}", known.join(", ")),
         };
         ensure!(self.has_device(name), "{} {}", self.name, cause());

@@ -38,7 +38,8 @@ pub fn find(name: &str) -> Result<&'static Protocol> {
     })
 }
 
-/// The instrument to simulate or probe. `device` is needed where the protocol has several.
+/// The instrument to simulate or probe. `device` is needed where the protocol reads the traffic of
+/// its instruments in different ways. Elsewhere the first is the default.
 pub fn find_model(name: &str, device: Option<&str>) -> Result<(&'static Protocol, &'static Model)> {
     let spoken = || PROTOCOLS.iter().copied().filter(|protocol| !protocol.models.is_empty());
     let Some(protocol) = spoken().find(|protocol| protocol.name == name) else {
@@ -46,7 +47,10 @@ pub fn find_model(name: &str, device: Option<&str>) -> Result<(&'static Protocol
         bail!("no instrument is simulated or probed on {name}; they are on {}", names.join(", "))
     };
     let is_meant = |model: &&Model| device.is_none_or(|it| it.eq_ignore_ascii_case(model.device));
-    let meant: Vec<_> = protocol.models.iter().copied().filter(is_meant).collect();
+    let mut meant: Vec<_> = protocol.models.iter().copied().filter(is_meant).collect();
+    if protocol.devices.is_empty() {
+        meant.truncate(1);
+    }
     let [model] = meant[..] else {
         let names: Vec<_> = protocol.models.iter().map(|model| model.device).collect();
         bail!("on {name}, give --device {}", names.join(" or "))

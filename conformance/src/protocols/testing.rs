@@ -123,7 +123,9 @@ fn no_answer_gives_the_likely_causes_and_no_cases() {
 
 #[test]
 fn a_line_with_echo_passes_once_that_is_said() {
-    for mut simulator in every_simulator(&[(Fault::Echo, 1.0)]) {
+    for mut simulator in
+        every_simulator(&[(Fault::Echo, 1.0)]).filter(|it| it.protocol != "mf1-setup")
+    {
         let options = Options { echo: true, ..options(&simulator) };
         let Probed { report, .. } = probe(&mut simulator, options, &mut |_, bytes| bytes);
         assert!(report.passed(), "{simulator:?}: {report}");

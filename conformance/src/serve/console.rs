@@ -46,11 +46,26 @@ pub(super) fn listen(events: SyncSender<Event>) {
     });
 }
 
-/// A line is a change, with `@ADDRESS` before it if it is for one instrument only.
-pub(super) fn obey(simulator: &mut Simulator, line: &str) -> Result<()> {
-    match line.strip_prefix('@').and_then(|rest| rest.split_once(char::is_whitespace)) {
-        Some((address, change)) => simulator.change_at(integer(address)?, change.parse()?)?,
-        None => simulator.change(line.parse()?)?,
+/// A line is a change, or `setup` and a line for the setup port. `@ADDRESS` before it picks one
+/// instrument. Returns what the log should say.
+pub(super) fn obey(simulator: &mut Simulator, line: &str) -> Result<String> {
+    let picked = line.strip_prefix('@').and_then(|rest| rest.split_once(char::is_whitespace));
+    let (address, order) = match picked {
+        Some((address, order)) => (Some(integer(address)?), order.trim_start()),
+        None => (None, line),
+    };
+    if let Some(setting) = order.strip_prefix("setup ") {
+        let everyone = || simulator.members.iter().map(|member| member.address).collect();
+        let mut answers = String::from("setup answers:");
+        for address in address.map_or_else(everyone, |address| vec![address]) {
+            let answer = simulator.setup(address, format!("{setting}\r").as_bytes())?;
+            answers += &format!(" {}", answer.trim_ascii().escape_ascii());
+        }
+        return Ok(answers);
     }
-    Ok(())
+    match address {
+        Some(address) => simulator.change_at(address, order.parse()?)?,
+        None => simulator.change(order.parse()?)?,
+    }
+    Ok(format!("changed: {line}"))
 }

@@ -34,6 +34,8 @@ const LULL: Duration = Duration::from_millis(500);
 const QUEUE: usize = 1024;
 
 type Client = u64;
+/// Clients from this number up are on the setup port of the first instrument.
+const FIRST_SETUP_CLIENT: Client = 1 << 63;
 
 enum Event {
     Joined(Client, Outlet),
@@ -78,8 +80,10 @@ pub struct Server {
     printer: TextPrinter,
     log: Outlet,
     complaints: Outlet,
+    /// The number from which the next port counts its clients.
+    first_client: Client,
     #[cfg(unix)]
-    link: Option<pty::Symlink>,
+    links: Vec<pty::Symlink>,
 }
 
 impl Server {
@@ -108,9 +112,21 @@ impl Server {
             speaker: 0,
             turn_ends: Instant::ZERO,
             waiting: VecDeque::new(),
+            first_client: 1,
             #[cfg(unix)]
-            link: None,
+            links: Vec::new(),
         })
+    }
+
+    /// Makes the port that is opened next lead to the setup port of the first instrument.
+    pub fn for_setup(&mut self) -> Result<&mut Self> {
+        self.setup(&[])?;
+        self.first_client = FIRST_SETUP_CLIENT;
+        Ok(self)
+    }
+
+    fn setup(&mut self, bytes: &[u8]) -> Result<Vec<u8>> {
+        Ok(self.simulator.setup(self.simulator.members[0].address, bytes)?)
     }
 
     pub fn run(mut self, greeting: String) -> Result<()> {
@@ -125,10 +141,14 @@ impl Server {
                 Ok(Event::Joined(client, outlet)) => _ = self.clients.insert(client, outlet),
                 Ok(Event::Failed(error)) => bail!(error),
                 Ok(Event::Typed(line)) => match console::obey(&mut self.simulator, &line) {
-                    Ok(()) => self.log.send(format!("# changed: {line}\n")),
+                    Ok(outcome) => self.log.send(format!("# {outcome}\n")),
                     Err(error) => self.complaints.send(format!("gaswire: {line:?}: {error:#}\n")),
                 },
                 Ok(Event::Interrupted) => return Ok(()),
+                Ok(Event::Sent(client @ FIRST_SETUP_CLIENT.., bytes)) => {
+                    let answer = self.setup(&bytes)?;
+                    self.clients.get(&client).into_iter().for_each(|outlet| outlet.send(&*answer));
+                }
                 Ok(Event::Sent(client, bytes))
                     if client == self.speaker
                         && !self.is_waiting(client)

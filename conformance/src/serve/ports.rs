@@ -37,8 +37,9 @@ impl Server {
         let listener =
             TcpListener::bind(address).with_context(|| format!("cannot listen on {address}"))?;
         let (events, place) = (self.events.0.clone(), listener.local_addr()?.to_string());
+        let first = self.first_client;
         thread::spawn(move || {
-            for (stream, client) in listener.incoming().zip(1..) {
+            for (stream, client) in listener.incoming().zip(first..) {
                 // Running out of descriptors or threads turns one client away, not all.
                 if stream.and_then(|stream| welcome(stream, client, events.clone())).is_err() {
                     thread::sleep(Duration::from_millis(50));

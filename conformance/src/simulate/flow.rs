@@ -1,6 +1,6 @@
 //! The one flow model behind every simulated controller. Flows are fractions of full scale.
 
-use codec_core::Instant;
+use codec_core::{Duration, Instant};
 
 use super::World;
 
@@ -12,15 +12,16 @@ const WIDE_OPEN: f64 = 1.3;
 /// The drive at which the valve begins to open, and how much more passes full scale.
 const CRACKING_DRIVE: f64 = 0.3;
 const DRIVE_SPAN: f64 = 0.4;
+const RAMP_STEP: Duration = Duration::from_millis(10);
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Valve {
     #[default]
     Controlling,
     Closed,
     Open,
-    /// It stays where it is.
-    Held,
+    /// It is held at this drive, from 0 to 1.
+    Driven(f64),
 }
 
 /// The controller steers what is indicated to the setpoint, so a wrong zero or span is a wrong flow.
@@ -37,8 +38,8 @@ pub struct Flow {
     /// The gas that it has indicated, in minutes at full scale.
     pub total: f64,
     rate: f64,
-    /// What a held valve passes, given the gas.
-    opening: f64,
+    /// What the setpoint moves towards, and when it gets there.
+    ramp: Option<(f64, Instant)>,
     time: Instant,
 }
 
@@ -52,7 +53,7 @@ impl Default for Flow {
             gain: 1.0,
             total: 0.0,
             rate: 0.0,
-            opening: 0.0,
+            ramp: None,
             time: Instant::ZERO,
         }
     }
@@ -60,6 +61,45 @@ impl Default for Flow {
 
 impl Flow {
     pub fn advance(&mut self, now: Instant) {
+        while let Some((goal, end)) = self.ramp.filter(|_| self.time < now) {
+            let until = now.min(end).min(self.time + RAMP_STEP);
+            let [step, left] = [until, end].map(|it| f64::from(it.since(self.time).as_micros()));
+            self.setpoint = if until == end {
+                goal
+            } else {
+                self.setpoint + (goal - self.setpoint) * step / left
+            };
+            self.ramp.take_if(|_| until == end);
+            self.follow(until);
+        }
+        self.follow(now);
+    }
+
+    /// Moves the setpoint to `goal` in a straight line, unless it is on its way there already.
+    pub fn ramp_to(&mut self, goal: f64, time: Duration) {
+        if time == Duration::ZERO {
+            (self.setpoint, self.ramp) = (goal, None);
+        } else if goal != self.goal() {
+            self.ramp = Some((goal, self.time + time));
+        }
+    }
+
+    /// The setpoint at the end of any ramp.
+    pub fn goal(&self) -> f64 {
+        self.ramp.map_or(self.setpoint, |ramp| ramp.0)
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.rate == self.demand().min(self.most())
+    }
+
+    /// Whether the supply keeps the controller from its setpoint.
+    pub fn lacks_gas(&self) -> bool {
+        self.valve == Valve::Controlling
+            && self.world.supply.is_some_and(|most| self.demand() > most)
+    }
+
+    fn follow(&mut self, now: Instant) {
         let seconds = now.as_micros().saturating_sub(self.time.as_micros()) as f64 / 1e6;
         self.time = self.time.max(now);
         let target = self.demand().min(self.most());
@@ -70,9 +110,6 @@ impl Flow {
             self.total += self.indication_of(mean).max(0.0) * seconds / 60.0;
         }
         self.rate = if left.abs() < SETTLED { target } else { target + left };
-        if self.valve != Valve::Held {
-            self.opening = if self.is_starved() { WIDE_OPEN } else { self.rate };
-        }
     }
 
     /// What truly flows.
@@ -95,7 +132,8 @@ impl Flow {
         match self.valve {
             Valve::Open => 1.0,
             Valve::Closed => 0.0,
-            Valve::Controlling if self.is_starved() => 1.0,
+            Valve::Driven(drive) => drive,
+            _ if self.demand() > self.most() => 1.0,
             _ if self.rate == 0.0 => 0.0,
             _ => CRACKING_DRIVE + DRIVE_SPAN * self.rate,
         }
@@ -113,16 +151,12 @@ impl Flow {
             }
             Valve::Controlling | Valve::Closed => 0.0,
             Valve::Open => WIDE_OPEN,
-            Valve::Held => self.opening,
+            Valve::Driven(drive) => ((drive - CRACKING_DRIVE) / DRIVE_SPAN).max(0.0),
         }
     }
 
     fn most(&self) -> f64 {
         self.world.supply.map_or(WIDE_OPEN, |supply| supply.min(WIDE_OPEN))
-    }
-
-    fn is_starved(&self) -> bool {
-        self.demand() > self.most()
     }
 }
 
@@ -145,11 +179,11 @@ mod tests {
     fn the_valve_overrides_the_setpoint() {
         let mut flow = Flow { setpoint: 0.5, ..Flow::default() };
         for (second, valve, rate) in
-            [(1, Valve::Open, 1.3), (2, Valve::Held, 1.3), (3, Valve::Closed, 0.0)]
+            [(1, Valve::Open, 1.3), (2, Valve::Driven(0.7), 1.0), (3, Valve::Closed, 0.0)]
         {
             flow.valve = valve;
             flow.advance(Instant::from_millis(second * 1000));
-            assert_eq!(flow.rate(), rate);
+            assert!((flow.rate() - rate).abs() < 1e-9);
         }
     }
 }

@@ -22,6 +22,11 @@ impl Log {
         Self { notes: self.notes.clone(), prefix: format!("{name}: "), modelled }
     }
 
+    /// For a second interface of the same instrument, which has other names.
+    pub fn modelling(&self, modelled: &'static [&'static str]) -> Self {
+        Self { modelled, ..self.clone() }
+    }
+
     /// To be called for every write and service that is accepted, with its name in the catalogue.
     /// Unless the [`Model`](super::models::Model) lists it as modelled, the user is told.
     pub fn wrote(&self, name: &str) {

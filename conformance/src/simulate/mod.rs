@@ -7,22 +7,26 @@ mod log;
 pub(crate) mod models;
 mod responder;
 mod slcan;
+mod trip;
 mod world;
 
 use std::{fmt, io};
 
-use anyhow::{anyhow, ensure};
+use anyhow::{Context, anyhow, ensure};
 use bus::Bus;
 use codec_core::{Duration, Instant};
 pub use faults::Fault;
 use faults::FaultyLine;
 pub(crate) use log::Log;
-use models::{GasState, Model, Setup};
+use models::{Body, GasState, Model, Setup};
 pub(crate) use responder::Responder;
+pub(crate) use trip::Trip;
 pub use world::Change;
 pub(crate) use world::World;
 
 use crate::{SetupError, link::Link};
+
+const NO_SUCH_MEMBER: &str = "no instrument was started at that address";
 
 /// Which instrument to simulate, and how bad its line is.
 #[derive(Clone, Debug, Default)]
@@ -138,7 +142,7 @@ impl Simulator {
     fn change_where(&mut self, address: Option<u8>, change: Change) -> anyhow::Result<()> {
         change.check()?;
         self.advance(self.now);
-        let mut outcome = Err(anyhow!("no instrument was started at that address"));
+        let mut outcome = Err(anyhow!(NO_SUCH_MEMBER));
         for (place, member) in self.members.iter_mut().enumerate() {
             if address.is_some_and(|address| address != member.address) {
                 continue;
@@ -170,9 +174,24 @@ impl Simulator {
     }
 
     fn gas(&mut self, address: u8) -> Option<GasState> {
+        let now = self.now;
+        self.body(address).ok()?.gas(now)
+    }
+
+    /// Sends `bytes` to the second port through which an instrument is set up, and gives its
+    /// answer. Fails if it has none.
+    pub fn setup(&mut self, address: u8, bytes: &[u8]) -> Result<Vec<u8>, SetupError> {
+        let now = self.now;
+        let ask = |body: &mut dyn Body| {
+            body.setup(now, bytes).context("the instrument has no setup port")
+        };
+        self.body(address).and_then(ask).map_err(SetupError)
+    }
+
+    fn body(&mut self, address: u8) -> anyhow::Result<&mut dyn Body> {
         self.advance(self.now);
-        let place = self.members.iter().position(|member| member.address == address)?;
-        self.bus.body(place).gas(self.now)
+        let place = self.members.iter().position(|member| member.address == address);
+        Ok(self.bus.body(place.context(NO_SUCH_MEMBER)?))
     }
 
     /// What the log has said since the last call, such as that a write is only stored.

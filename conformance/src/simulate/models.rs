@@ -66,6 +66,11 @@ pub trait Body {
     fn gas(&mut self, _now: Instant) -> Option<GasState> {
         None
     }
+
+    /// Takes what arrives on a second port for settings, and gives the answer. `None` without one.
+    fn setup(&mut self, _now: Instant, _input: &[u8]) -> Option<Vec<u8>> {
+        None
+    }
 }
 
 /// In fractions of full scale.

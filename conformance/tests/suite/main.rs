@@ -28,6 +28,8 @@ mod mks_text;
 mod modbus_text;
 mod ordinary_rust;
 mod properties;
+#[cfg(feature = "cli")]
+mod sim_command;
 mod sim_devicenet;
 mod sim_faults;
 mod sim_g_series;

@@ -181,10 +181,7 @@ fn the_override_beats_the_setpoint() {
     bench.set(alta::OVERRIDE, Override::HOLD);
     bench.set(alta::VALVE.with(&COUNTS), drive);
     bench.set(alta::SETPOINT.with(&COUNTS), counts(6144));
-    assert_eq!(
-        (bench.settled_flow(), bench.get(alta::VALVE.with(&COUNTS))),
-        (counts(12288), drive)
-    );
+    assert_eq!((bench.settled_flow(), bench.get(alta::VALVE.with(&COUNTS))), (counts(7372), drive));
     for (mode, flow) in [(Override::OPEN, 31948), (Override::CLOSED, 0), (Override::NORMAL, 6144)] {
         bench.set(alta::OVERRIDE, mode);
         assert_eq!(bench.settled_flow(), counts(flow), "{mode}");

@@ -111,3 +111,20 @@ fn a_bad_line_costs_replies_but_never_gives_a_wrong_one() {
     endure::<Rtu>("modbus-rtu");
     endure::<Ascii>("modbus-ascii");
 }
+
+#[test]
+fn only_ascii_has_the_failsafe_timeout() {
+    use gaswire_conformance::{link::Link, sim};
+    // Coil 0 is cleared, which lets the valve open.
+    let ascii = &b":010500000000FA\r\n"[..];
+    let rtu = &[1, 5, 0, 0, 0, 0, 0xCD, 0xCA][..];
+    for (protocol, request, flow) in [("modbus-ascii", ascii, 0.0), ("modbus-rtu", rtu, 50.0)] {
+        let mut mf1 = sim::Simulator::new(protocol, &sim::Settings::default()).unwrap();
+        mf1.setup(1, b"$ ComIfc 1 FailsaveTimeout 3000\r$ Controller 1 SetpointF 50\r").unwrap();
+        mf1.write(request).unwrap();
+        for expected in [50.0, flow] {
+            mf1.wait(codec_core::Duration::from_millis(2500));
+            assert_eq!(mf1.gas_flow(1), Some(expected), "{protocol}");
+        }
+    }
+}

@@ -31,7 +31,7 @@ pub static G_SERIES: Protocol = Protocol {
         Stream::boxed(Deframer::new(Framing::new(allowed)), dissector::Conversation::new())
     },
     encode: encoder::record,
-    models: &[&simulator::MODEL],
+    models: &[&simulator::CONTROLLER, &simulator::METER],
     #[cfg(feature = "capture")]
     clues: Clues::Text(Syntax::Checksummed),
     #[cfg(feature = "cli")]

@@ -1,4 +1,4 @@
-//! A G-Series flow controller.
+//! A G-Series flow controller or meter.
 
 use std::collections::HashMap;
 
@@ -24,44 +24,57 @@ use crate::{
     },
 };
 
-pub static MODEL: Model = Model {
+pub static CONTROLLER: Model = G_SERIES;
+
+pub static METER: Model = Model {
+    device: "g-series-meter",
+    modelled: MODELLED.split_at(MODELLED.len() - CONTROLLERS_OWN).0,
+    #[cfg(all(test, feature = "cli"))]
+    writable: || writable(|entry| !entry.is_controller_only()),
+    build: Build::Serial(|setup| build(setup, DeviceType::Meter)),
+    ..G_SERIES
+};
+
+const G_SERIES: Model = Model {
     device: "g-series",
     address: 254,
     serial: Serial::new(9600),
     spoil_checksum: Some(spoil_checksum),
     quirks: &[LOST_START, Quirk { name: "nak-sum-plus-nine", distort: raise_nak_sum }],
-    modelled: &[
-        "address",
-        "operating-mode",
-        "gas",
-        "setpoint",
-        "setpoint-in-units",
-        "freeze-mode",
-        "softstart",
-        "valve-override",
-        "high-trip",
-        "high-high-trip",
-        "low-trip",
-        "low-low-trip",
-        "totalizer",
-        "status-reset",
-    ],
+    modelled: MODELLED,
     #[cfg(all(test, feature = "cli"))]
-    writable: || {
-        use codec_mks_ascii::g_series::message::Access;
-        let is_writable = |it: &&Entry| matches!(it.access(), Access::ReadWrite | Access::Trigger);
-        Entry::all().iter().filter(is_writable).map(|entry| entry.name().into()).collect()
-    },
-    build: Build::Serial(build),
+    writable: || writable(|_| true),
+    build: Build::Serial(|setup| build(setup, DeviceType::Controller)),
     #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
 };
 
+#[rustfmt::skip]
+const MODELLED: &[&str] = &[
+    "address", "operating-mode", "gas", "auto-zero", "high-trip", "high-high-trip", "low-trip",
+    "low-low-trip", "totalizer", "status-reset", "setpoint", "setpoint-in-units", "freeze-mode",
+    "softstart", "valve-override",
+];
+/// How many of those, at the end, a meter lacks.
+const CONTROLLERS_OWN: usize = 5;
+
+#[cfg(all(test, feature = "cli"))]
+fn writable(has: fn(&Entry) -> bool) -> Vec<String> {
+    use codec_mks_ascii::g_series::message::Access::{ReadWrite, Trigger};
+    let is_writable = |it: &&Entry| has(it) && matches!(it.access(), ReadWrite | Trigger);
+    Entry::all().iter().filter(is_writable).map(|entry| entry.name().into()).collect()
+}
+
+/// What passes a meter until the supply is changed, as a fraction of full scale.
+const METERED: f64 = 0.5;
+/// The settings that Table A1 does not keep in the EEPROM.
+const VOLATILE: [Function; 4] =
+    [Function::OPERATING_MODE, Function::WINK, Function::SETPOINT, Function::FREEZE_MODE];
 /// The first is active at the start.
 const GASES: [&str; 6] = ["N2", "Ar", "He", "O2", "H2", "SF6"];
 const SOFTSTART_STEP: Duration = Duration::from_millis(32);
 /// What a query gives until a host sets something else.
-const INITIAL: [(Function, &str); 25] = [
+const INITIAL: [(Function, &str); 23] = [
     (Function::BAUD_RATE, "9600"),
     (Function::USER_TAG, ""),
     (Function::OPERATING_MODE, "RUN_MODE"),
@@ -78,12 +91,10 @@ const INITIAL: [(Function, &str); 25] = [
     (Function::LOW_TRIP, "-100"),
     (Function::LOW_LOW_TRIP, "-100"),
     (Function::CALIBRATION_POINTS, "10"),
-    (Function::DEVICE_TYPE, "MFC"),
     (Function::VALVE_TYPE, "SOLENOID"),
     (Function::VALVE_POWER_OFF, "CLOSED"),
     (Function::MANUFACTURER, "MKS"),
     (Function::MODEL, "GE50AV1.00"),
-    (Function::SERIAL_NUMBER, "0123456789"),
     (Function::TEMPERATURE, "26.0"),
     (Function::STANDARD_TEMPERATURE, "273.0"),
     (Function::STANDARD_PRESSURE, "101.1"),
@@ -107,7 +118,8 @@ fn raise_nak_sum(answer: &mut Vec<Vec<u8>>) {
     }
 }
 
-struct Controller {
+struct FlowDevice {
+    kind: DeviceType,
     log: Log,
     device: Device,
     /// The answer to each query that needs no working out.
@@ -122,7 +134,10 @@ struct Controller {
     alarms: StatusFlags,
 }
 
-fn build(Setup { address, full_scale, log, .. }: Setup) -> Result<Box<dyn Instrument>> {
+fn build(
+    Setup { address, full_scale, log, place, .. }: Setup,
+    kind: DeviceType,
+) -> Result<Box<dyn Instrument>> {
     ensure!((1..=254).contains(&address), "a G-Series address is 1 to 254, not {address}");
     let (least, most) = (0.1, 500_000.0);
     ensure!((least..=most).contains(&full_scale), "the full scale must be {least} to {most} sccm");
@@ -134,49 +149,54 @@ fn build(Setup { address, full_scale, log, .. }: Setup) -> Result<Box<dyn Instru
     let setting = |(function, text): (_, &str)| {
         Reply::from_text(function, text.as_bytes()).map(|reply| (function, reply))
     };
-    Ok(Box::new(Controller {
+    let serial = format!("{:010}", 123_456_789 + place);
+    let initial = INITIAL.into_iter().chain([(Function::SERIAL_NUMBER, &*serial)]);
+    let mut flow = Flow::default();
+    if kind == DeviceType::Meter {
+        flow.valve = Valve::Open;
+    }
+    Ok(Box::new(FlowDevice {
+        kind,
         log,
         device: Device::new(Address::new(address)?),
-        settings: INITIAL.into_iter().map(setting).collect::<Result<_, _>>()?,
+        settings: initial.map(setting).collect::<Result<_, _>>()?,
         gases: GASES.into_iter().flat_map(Gas::by_symbol).filter_map(record).collect(),
-        flow: Flow::default(),
+        flow,
         ramp: (0.0, 0, Instant::ZERO),
         volume: 0.0,
         alarms: StatusFlags::NONE,
     }))
 }
 
-impl Body for Controller {
+impl Body for FlowDevice {
     fn enter(&mut self, now: Instant, world: World) {
         _ = self.advance(now);
         self.flow.world = world;
+        if self.kind == DeviceType::Meter {
+            self.flow.world.supply.get_or_insert(METERED);
+        }
     }
 
     fn power_cycle(&mut self, now: Instant) {
         _ = self.advance(now);
-        let volatile = [
-            Function::OPERATING_MODE,
-            Function::WINK,
-            Function::SETPOINT,
-            Function::FREEZE_MODE,
-            Function::VALVE_OVERRIDE,
-        ];
-        for (function, text) in INITIAL.into_iter().filter(|it| volatile.contains(&it.0)) {
+        for (function, text) in INITIAL.into_iter().filter(|it| VOLATILE.contains(&it.0)) {
             self.settings
                 .extend(Reply::from_text(function, text.as_bytes()).map(|it| (function, it)));
         }
-        (self.flow.setpoint, self.flow.valve) = (0.0, Valve::Controlling);
+        (self.flow.setpoint, self.volume) = (0.0, 0.0);
         (self.ramp, self.alarms) = ((0.0, 0, now), StatusFlags::NONE);
     }
 
     fn gas(&mut self, now: Instant) -> Option<GasState> {
         _ = self.advance(now);
-        let setpoint = self.setting(commands::SETPOINT).ok().map(|it| it.to_f64() / 100.0);
+        let setpoint =
+            self.setting(commands::SETPOINT).ok().filter(|_| self.kind != DeviceType::Meter);
+        let setpoint = setpoint.map(|it| it.to_f64() / 100.0);
         Some(GasState { flow: self.flow.rate(), setpoint })
     }
 }
 
-impl Responder for Controller {
+impl Responder for FlowDevice {
     type Device = Device;
 
     fn device(&mut self) -> &mut Device {
@@ -197,10 +217,10 @@ impl Responder for Controller {
     }
 }
 
-impl Controller {
+impl FlowDevice {
     fn answer(&mut self, now: Instant) -> Result<Reply, NakCode> {
         let request = self.device.request()?;
-        request.permitted(DeviceType::Controller, self.setting(OPERATING_MODE)?)?;
+        request.permitted(self.kind, self.setting(OPERATING_MODE)?)?;
         self.advance(now)?;
         match request.action() {
             Action::Query => self.query(&request, now),
@@ -242,6 +262,9 @@ impl Controller {
         self.volume +=
             std::mem::take(&mut self.flow.total) * self.active_gas()?.full_scale.to_f64();
 
+        if self.flow.lacks_gas() {
+            self.alarms |= StatusFlags::INLET_PRESSURE;
+        }
         let error = (self.flow.indicated() - self.flow.setpoint) * 100.0;
         for (flag, trip, side) in [
             (StatusFlags::HIGH, commands::HIGH_TRIP, 1.0),
@@ -262,13 +285,17 @@ impl Controller {
             |value: f64, places| Reply::from_text(function, format!("{value:.places$}").as_bytes());
         let (full_scale, setpoint) =
             (gas.full_scale.to_f64(), self.setting(commands::SETPOINT)?.to_f64());
+        // Table 7 gives the range of the reading.
+        let flow = self.flow.indicated().clamp(-0.2, 1.4);
         let valve = match self.flow.valve {
+            _ if self.kind == DeviceType::Meter => StatusFlags::NONE,
             Valve::Closed => StatusFlags::VALVE_CLOSED,
             Valve::Open => StatusFlags::PURGE,
             _ => StatusFlags::NONE,
         };
         Ok(match function {
             Function::ADDRESS => Reply::new(ADDRESS, self.device.address()),
+            Function::DEVICE_TYPE => Reply::new(commands::DEVICE_TYPE, self.kind),
             Function::GAS_TABLE_SIZE => number(self.gases.len() as f64, 0),
             Function::GAS_TABLE => Reply::new(commands::GAS_TABLE, self.table(request.gas_key()?)?),
             Function::GAS_SEARCH => {
@@ -280,8 +307,8 @@ impl Controller {
             Function::SETPOINT => number(setpoint, 3),
             Function::SETPOINT_IN_UNITS => number(setpoint.max(0.0) / 100.0 * full_scale, 2),
             Function::VALVE_DRIVE => number(self.flow.drive() * 100.0, 1),
-            Function::FLOW => number(self.flow.indicated() * 100.0, 2),
-            Function::FLOW_IN_UNITS => number(self.flow.indicated() * full_scale, 2),
+            Function::FLOW => number(flow * 100.0, 2),
+            Function::FLOW_IN_UNITS => number(flow * full_scale, 2),
             Function::TOTALIZER => number(self.volume, 1),
             Function::STATUS => Reply::new(commands::STATUS, self.alarms | valve),
             _ => Ok(self.settings[&function]),
@@ -311,7 +338,10 @@ impl Controller {
                     ValveOverride::Purge => Valve::Open,
                 }
             }
-            Function::AUTO_ZERO if self.flow.rate() > 0.05 => return Err(NakCode::FLOW_TOO_LARGE),
+            Function::AUTO_ZERO if self.flow.indicated().abs() > 0.05 => {
+                return Err(NakCode::FLOW_TOO_LARGE);
+            }
+            Function::AUTO_ZERO => self.flow.offset = -self.flow.signal(),
             Function::TOTALIZER => self.volume = request.value(commands::TOTALIZER)?.to_f64(),
             Function::STATUS_RESET => self.alarms = StatusFlags::NONE,
             _ => {}

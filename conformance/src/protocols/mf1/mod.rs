@@ -62,7 +62,7 @@ pub static SETUP: Protocol = Protocol {
         Stream::boxed(setup::frame::Deframer::default(), dissector::setup::Terminal::default())
     },
     encode: encoder::setup::record,
-    models: &[],
+    models: &[&simulator::setup::MODEL],
     #[cfg(feature = "capture")]
     clues: Clues::Text(Syntax::Free),
     #[cfg(feature = "cli")]

@@ -13,14 +13,14 @@ use crate::{
     link::{Parity, Serial},
     protocols::mf1::simulator::Mf1,
     simulate::{
-        Responder,
+        Log, Responder,
         models::{Body, Build, Instrument, Model, Quirk, Setup},
     },
 };
 
 pub static RTU: Model = Model {
     spoil_checksum: Some(|reply| reply[reply.len() - 1] ^= 1),
-    build: Build::Serial(build::<Rtu>),
+    build: Build::Serial(|setup| build::<Rtu>(setup, false)),
     #[cfg(feature = "cli")]
     probe: super::probe::RTU,
     ..MF1
@@ -42,7 +42,7 @@ pub static ASCII: Model = Model {
             distort: |answer| answer.iter_mut().for_each(|reply| reply.retain(|&it| it != b'\r')),
         },
     ],
-    build: Build::Serial(build::<Ascii>),
+    build: Build::Serial(|setup| build::<Ascii>(setup, true)),
     #[cfg(feature = "cli")]
     probe: super::probe::ASCII,
     ..MF1
@@ -57,10 +57,22 @@ const MF1: Model = Model {
     serial: Serial::new(9600).with_parity(Parity::Even),
     spoil_checksum: None,
     quirks: &[],
-    modelled: &["setpoint", "valve"],
+    modelled: &[
+        "setpoint",
+        "valve",
+        "gas-table",
+        "autozero",
+        "enable-totalizer",
+        "reset-totalizer",
+        "reset-status",
+        "enable-gas-correction",
+    ],
     #[cfg(all(test, feature = "cli"))]
-    writable: || ["setpoint", "valve"].map(String::from).into(),
-    build: Build::Serial(build::<Tcp>),
+    writable: || {
+        let switches = codec_mf1::Switches::KNOWN.iter().map(|switch| switch.1);
+        ["setpoint", "valve", "gas-table"].into_iter().chain(switches).map(String::from).collect()
+    },
+    build: Build::Serial(|setup| build::<Tcp>(setup, false)),
     #[cfg(feature = "cli")]
     probe: super::probe::TCP,
 };
@@ -71,15 +83,18 @@ struct Simulated<T: Transport> {
     fresh: Device<T>,
     server: Server,
     mf1: Mf1,
+    log: Log,
 }
 
-fn build<T: Transport>(setup: Setup) -> Result<Box<dyn Instrument>> {
+/// The manual has the failsafe timeout for ASCII only.
+fn build<T: Transport>(setup: Setup, has_failsafe: bool) -> Result<Box<dyn Instrument>> {
     ensure!((1..=247).contains(&setup.address), "an MF1's Modbus address is 1 to 247");
     let mut config = Config::default();
     config.timing = Timing::buffered(setup.baud);
     let device = Device::<T>::new(Unit(setup.address), config)?.with_functions(Server::FUNCTIONS);
-    let mf1 = Mf1::new(setup.full_scale)?;
-    Ok(Box::new(Simulated { fresh: device.clone(), device, server: Server::default(), mf1 }))
+    let (mut mf1, server) = (Mf1::new(&setup)?, Server::default());
+    mf1.has_failsafe = has_failsafe;
+    Ok(Box::new(Simulated { fresh: device.clone(), device, server, mf1, log: setup.log }))
 }
 
 impl<T: Transport> Simulated<T> {
@@ -88,6 +103,12 @@ impl<T: Transport> Simulated<T> {
         let reading = Reading { totalizer: None, ..self.mf1.reading() };
         let mut command = self.mf1.command();
         let reply = self.server.serve(&self.device.request()?, &mut command, &reading);
+        // The whole word is written at once, so only what changes counts as written.
+        let (old, new) = (self.mf1.command().control, command.control);
+        new.switches().without(old.switches()).names().for_each(|name| self.log.wrote(name));
+        if new.report() != old.report() {
+            self.log.wrote("report");
+        }
         match self.mf1.apply(command) {
             Ok(()) => self.device.respond(&reply),
             Err(_) => self.device.refuse(ExceptionCode::ILLEGAL_DATA_VALUE),
@@ -112,6 +133,7 @@ impl<T: Transport> Responder for Simulated<T> {
 
     fn respond(&mut self, now: Instant) {
         self.mf1.advance(now);
+        self.mf1.arm_failsafe();
         self.answer().expect("the server's reply answers the request");
     }
 }

@@ -11,7 +11,7 @@ use codec_devicenet::{
         alta::{
             self, Amount, CalibrationPoint, FlowExceptions, GasEntry, GasList, Override, SafeState,
         },
-        common::{self, DeviceState, Exceptions, Mode, TripStatus},
+        common::{self, DeviceState, ExceptionStatus, Exceptions, Mode, TripStatus},
     },
 };
 
@@ -19,9 +19,9 @@ use crate::{
     dissect::encoded,
     link::Serial,
     protocols::devicenet::simulator::{
-        Behaviour, Call, DEFAULTS, QUIRKS, boot, flag, full_scale, of, scaled,
+        Behaviour, Call, DEFAULTS, QUIRKS, Trips, boot, flag, full_scale, of, scaled,
         store::{self, Defaults, Store},
-        summarise, transition, trip,
+        transition,
     },
     simulate::{
         World,
@@ -36,13 +36,26 @@ pub static MODEL: Model = Model {
     serial: Serial::new(115_200),
     spoil_checksum: None,
     quirks: QUIRKS,
-    modelled: &["mac", "reset", "start", "stop", "abort", "recover", "setpoint", "override"],
+    modelled: MODELLED,
     #[cfg(all(test, feature = "cli"))]
     writable: || crate::protocols::devicenet::simulator::writable(&alta::PROFILE),
     build: Build::Can(build),
     #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
 };
+
+#[rustfmt::skip]
+const MODELLED: &[&str] = &[
+    "mac", "reset", "expected-packet-rate", "timeout-action", "reset-connection", "produced-path",
+    "allocate", "release", "alarm-enable", "warning-enable", "trip-alarm-enable",
+    "trip-warning-enable", "reset-supervisor", "abort", "recover", "alarm-high", "alarm-low",
+    "warning-high", "warning-low", "consumed-path", "start", "stop", "diagnose", "change-mode",
+    "calibration-key", "flow-type", "flow-unit", "zero-offset", "zero", "overrange", "underrange",
+    "active-gas", "totalizer", "flow-hours", "valve-type", "valve-unit", "override", "valve",
+    "safe-state", "setpoint-type", "setpoint-unit", "setpoint", "ramp-time", "gas-number",
+    "gas-full-scale", "gas-scaler", "factory-tag", "full-scale-counts", "setpoint-int",
+    "override-setpoint-int", "setpoint-real", "override-setpoint-real",
+];
 
 #[rustfmt::skip]
 const OWN_DEFAULTS: Defaults<'_> = &[
@@ -72,14 +85,12 @@ const NITROGEN: u16 = 13;
 const VALVE_COUNTS: u16 = 24576;
 /// The manual does not say what voltage opens the valve fully.
 const VALVE_VOLTS: (f32, Unit) = (10.0, Unit::VOLT);
-const RAMP_STEP: Duration = Duration::from_millis(10);
 
 #[derive(Default)]
 struct Alta {
     flow: Flow,
     now: Instant,
-    /// The setpoint being approached, where the ramp to it began, and when.
-    ramp: (f64, f64, Instant),
+    trips: Trips,
     /// Communication was lost or the master aborted, and it has not been started since.
     is_safe: bool,
     /// In standard cubic centimetres.
@@ -111,20 +122,12 @@ impl Alta {
 
     /// Lets the time since the last call pass, with the valve and the ramp as they then were.
     fn advance(&mut self, now: Instant, store: &Store) {
-        let ramp_time = Duration::from_millis(store.get(alta::RAMP_TIME));
-        let (target, from, began) = self.ramp;
-        while self.now < now {
-            let is_ramping = self.now < began + ramp_time;
-            let until = if is_ramping { now.min(self.now + RAMP_STEP) } else { now };
-            let done = f64::from(until.since(began).as_micros()) / f64::from(ramp_time.as_micros());
-            self.flow.setpoint =
-                if is_ramping { from + (target - from) * done.min(1.0) } else { target };
-            self.flow.advance(until);
-            if self.flow.rate() > 0.0 {
-                self.hours += (until.as_micros() - self.now.as_micros()) as f64 / 3.6e9;
-            }
-            self.now = until;
+        self.flow.advance(now);
+        // A flow that dies away counts for nothing, however long ago that was.
+        if self.flow.rate() > 0.0 {
+            self.hours += (now.as_micros() - self.now.as_micros()) as f64 / 3.6e9;
         }
+        self.now = now;
         self.total +=
             std::mem::take(&mut self.flow.total) * in_sccm(Self::range(store)).unwrap_or(0.0);
     }
@@ -136,11 +139,11 @@ impl Alta {
         let is_safe = self.is_safe || is_executing && mode == Override::SAFE_STATE;
         match (mode, store.get(alta::SAFE_STATE)) {
             (_, SafeState::OPEN) if is_safe => Valve::Open,
-            (_, SafeState::HOLD) if is_safe => Valve::Held,
+            (_, SafeState::HOLD) if is_safe => Valve::Driven(store.fraction(alta::VALVE)),
             _ if is_safe || !is_executing => Valve::Closed,
             (Override::CLOSED, _) => Valve::Closed,
             (Override::OPEN, _) => Valve::Open,
-            (Override::HOLD, _) => Valve::Held,
+            (Override::HOLD, _) => Valve::Driven(store.fraction(alta::VALVE)),
             _ => Valve::Controlling,
         }
     }
@@ -149,6 +152,7 @@ impl Alta {
     fn make_safe(&mut self, store: &mut Store) {
         self.is_safe = true;
         store.put_fraction(alta::SETPOINT, 0.0);
+        self.flow.ramp_to(0.0, Duration::ZERO);
     }
 
     fn new_setpoint(store: &mut Store) {
@@ -158,13 +162,13 @@ impl Alta {
         }
     }
 
-    fn raise_exceptions(store: &mut Store, flow: f64) {
+    fn raise_exceptions(&mut self, store: &mut Store, flow: f64) {
         let is_valid =
             (store.fraction(alta::UNDERRANGE)..=store.fraction(alta::OVERRANGE)).contains(&flow);
         store.put(common::READING_VALID, is_valid);
         let points = [alta::ALARM_HIGH, alta::ALARM_LOW, alta::WARNING_HIGH, alta::WARNING_LOW];
         let points = points.map(|point| store.fraction(point));
-        let tripped = trip(store, flow, points);
+        let tripped = self.trips.update(self.now, store, flow, points, [(0.0, Duration::ZERO); 2]);
         let passed = |high, low| {
             flag(tripped.contains(high), FlowExceptions::FLOW_HIGH)
                 | flag(tripped.contains(low), FlowExceptions::FLOW_LOW)
@@ -176,7 +180,9 @@ impl Alta {
         let warnings = flag(store.get(common::WARNING_ENABLE), warnings);
         store.put(alta::ALARMS, Exceptions { device: alarms, ..Exceptions::default() });
         store.put(alta::WARNINGS, Exceptions { device: warnings, ..Exceptions::default() });
-        summarise(store, alarms != FlowExceptions::NONE, warnings != FlowExceptions::NONE);
+        let status = flag(alarms != FlowExceptions::NONE, ExceptionStatus::DEVICE_ALARM)
+            | flag(warnings != FlowExceptions::NONE, ExceptionStatus::DEVICE_WARNING);
+        store.put(common::EXCEPTIONS, ExceptionStatus::EXPANDED | status);
     }
 }
 
@@ -204,20 +210,18 @@ impl Behaviour for Alta {
     #[expect(clippy::cast_possible_truncation, reason = "the counters show whole units")]
     fn refresh(&mut self, now: Instant, store: &mut Store) {
         self.advance(now, store);
-        if store.fraction(alta::SETPOINT) != self.ramp.0 {
-            self.ramp = (store.fraction(alta::SETPOINT), self.flow.setpoint, now);
-        }
-        self.flow.offset = store.fraction(alta::ZERO_OFFSET);
+        let ramp_time = Duration::from_millis(store.get(alta::RAMP_TIME));
+        self.flow.ramp_to(store.fraction(alta::SETPOINT), ramp_time);
+        self.flow.gain = store.get(of(alta::GAS_SCALER, store.get(alta::ACTIVE_GAS))).into();
+        self.flow.offset = store.fraction(alta::ZERO_OFFSET) / self.flow.gain;
         self.flow.valve = self.valve(store);
-        if self.flow.valve != Valve::Held {
-            store.put_fraction(alta::VALVE, self.flow.drive());
-        }
+        store.put_fraction(alta::VALVE, self.flow.drive());
         let flow = self.flow.indicated();
         store.put_fraction(alta::FLOW, flow);
         store.put(alta::ZERO_TYPE, store.get(alta::FLOW_TYPE));
         store.put(alta::TOTALIZER, self.total as u64);
         store.put(alta::FLOW_HOURS, self.hours as u32);
-        Self::raise_exceptions(store, flow);
+        self.raise_exceptions(store, flow);
     }
 
     fn enter(&mut self, world: World) {
@@ -229,8 +233,8 @@ impl Behaviour for Alta {
     }
 
     fn power_up(&mut self, store: &mut Store) {
+        self.make_safe(store);
         (self.is_safe, self.flow.valve) = (false, Valve::Closed);
-        store.put_fraction(alta::SETPOINT, 0.0);
         store.put(alta::OVERRIDE, Override::NORMAL);
         store.put(alta::MODE, Mode::USER);
         store.put(alta::WINK, false);
@@ -262,6 +266,9 @@ impl Behaviour for Alta {
             "gas-full-scale" if Amount::decode(call.data).ok().and_then(in_sccm).is_none() => {
                 return Err(Status::INVALID_ATTRIBUTE_VALUE);
             }
+            "gas-scaler" if !f32::decode(call.data).is_ok_and(|it| it.is_normal() && it > 0.0) => {
+                return Err(Status::INVALID_ATTRIBUTE_VALUE);
+            }
             "setpoint" => Self::new_setpoint(store),
             "totalizer" => self.total = 0.0,
             "flow-hours" => self.hours = u32::decode(call.data).unwrap_or(0).into(),
@@ -291,9 +298,14 @@ impl Behaviour for Alta {
             }
             "change-mode" if call.data == [0, 0] => store.put(alta::MODE, Mode::USER),
             "change-mode" | "calibration-key" => store.put(alta::MODE, Mode::CALIBRATION),
-            // The offset has no room for more.
-            "zero" if self.flow.rate() > 0.05 => return Err(Status::OBJECT_STATE_CONFLICT),
-            "zero" => store.put_fraction(alta::ZERO_OFFSET, -self.flow.signal()),
+            "zero" => {
+                let offset = -self.flow.signal() * self.flow.gain;
+                // The attribute has no room for more.
+                if offset.abs() > 0.05 {
+                    return Err(Status::OBJECT_STATE_CONFLICT);
+                }
+                store.put_fraction(alta::ZERO_OFFSET, offset);
+            }
             "gas-list" => {
                 let entry = |instance| GasEntry {
                     instance,
@@ -327,6 +339,12 @@ impl Behaviour for Alta {
         io.setpoint = Some(store::quantity(store.fraction(alta::SETPOINT), settings.setpoint));
         io.valve = Some(store::quantity(store.fraction(alta::VALVE), settings.valve));
         io.valve_override = Some(store.get(alta::OVERRIDE));
+    }
+
+    fn master_left(&mut self, store: &mut Store) {
+        if transition(store, &[DeviceState::EXECUTING], DeviceState::IDLE).is_ok() {
+            self.make_safe(store);
+        }
     }
 
     fn poll_ended(&mut self, store: &mut Store) -> bool {

@@ -1,25 +1,28 @@
 //! A simulated DMA Baratron.
 
 use anyhow::Result;
-use codec_core::Instant;
+use codec_core::{Duration, Instant};
 use codec_devicenet::{
-    Path,
+    Path, Request,
     cip::{Context, Unit, Value},
     exchange::DeviceConfig,
     message::Status,
     profile::{
         Analog, Assembly, Entry, Item, Profile, Settings,
-        common::{self, Class, DeviceState, Exceptions, Mode},
-        dma::{self, Restore},
+        common::{
+            self, Class, CommonExceptions, DeviceState, ExceptionStatus, Exceptions, Mode,
+            TripStatus,
+        },
+        dma::{self, GaugeWarnings, MakerWarnings, ReadingWarnings, Restore},
     },
 };
 
 use crate::{
     link::Serial,
     protocols::devicenet::simulator::{
-        Behaviour, Call, DEFAULTS, QUIRKS, boot, full_scale, scaled,
+        Behaviour, Call, DEFAULTS, QUIRKS, Trips, boot, flag, full_scale, scaled,
         store::{Defaults, Store},
-        summarise, transition, trip,
+        transition,
     },
     simulate::{
         World,
@@ -33,13 +36,24 @@ pub static MODEL: Model = Model {
     serial: Serial::new(115_200),
     spoil_checksum: None,
     quirks: QUIRKS,
-    modelled: &["mac", "reset", "abort", "recover", "gain", "offset"],
+    modelled: MODELLED,
     #[cfg(all(test, feature = "cli"))]
     writable: || crate::protocols::devicenet::simulator::writable(&dma::PROFILE),
     build: Build::Can(build),
     #[cfg(feature = "cli")]
     probe: super::probe::PLAN,
 };
+
+#[rustfmt::skip]
+const MODELLED: &[&str] = &[
+    "mac", "reset", "expected-packet-rate", "timeout-action", "reset-connection", "produced-path",
+    "allocate", "release", "alarm-enable", "warning-enable", "trip-alarm-enable",
+    "trip-warning-enable", "reset-supervisor", "abort", "recover", "alarm-high", "alarm-low",
+    "warning-high", "warning-low", "maintenance-timer", "maintenance-warning", "lock", "unlock",
+    "pressure-type", "pressure-unit", "gain", "offset", "alarm-hysteresis", "alarm-settling",
+    "warning-hysteresis", "warning-settling", "restore-sensor", "coarse-zero", "fine-zero",
+    "adjust-gain", "produced-assembly", "poll-auto-delete", "restore-configuration",
+];
 
 #[rustfmt::skip]
 const OWN_DEFAULTS: Defaults<'_> = &[
@@ -62,13 +76,50 @@ struct Dma {
     factory: Store,
     /// What the coarse zero takes off the chamber's pressure.
     coarse_zero: f64,
+    trips: Trips,
 }
 
 fn build(setup: Setup) -> Result<Box<dyn Node>> {
     let store = Store::new(&dma::PROFILE, &[DEFAULTS, OWN_DEFAULTS].concat());
-    let dma =
-        Dma { torr: full_scale(&setup)?, signal: 0.0, factory: store.clone(), coarse_zero: 0.0 };
+    let (torr, factory) = (full_scale(&setup)?, store.clone());
+    let dma = Dma { torr, factory, signal: 0.0, coarse_zero: 0.0, trips: Trips::default() };
     boot(dma, store, setup)
+}
+
+impl Dma {
+    /// The details have no bits for the trip points, so those show in the exception status alone.
+    fn raise_exceptions(store: &mut Store, pressure: f64, tripped: TripStatus) {
+        let beyond = flag(pressure > store.fraction(dma::OVERRANGE), ReadingWarnings::OVERRANGE)
+            | flag(pressure < store.fraction(dma::UNDERRANGE), ReadingWarnings::UNDERRANGE);
+        let is_valid = beyond == ReadingWarnings::NONE;
+        let reading = beyond | flag(!is_valid, ReadingWarnings::READING_INVALID);
+        store.put(common::READING_VALID, is_valid);
+        store.put(dma::READING_WARNINGS, reading);
+
+        let is_due = store.get(dma::MAINTENANCE_WARNING) && store.get(dma::MAINTENANCE_TIMER) <= 0;
+        let warnings = Exceptions {
+            common: flag(is_due, CommonExceptions::MAINTENANCE_DUE),
+            device: GaugeWarnings(reading.0.into()),
+            manufacturer: flag(pressure < 0.0, MakerWarnings::BELOW_ZERO)
+                | flag(pressure > 1.0, MakerWarnings::ABOVE_FULL_SCALE),
+        };
+        let has_tripped = |high, low| tripped.contains(high) || tripped.contains(low);
+        let has_alarm = has_tripped(TripStatus::HIGH_ALARM, TripStatus::LOW_ALARM);
+        let has_warning = has_tripped(TripStatus::HIGH_WARNING, TripStatus::LOW_WARNING);
+        let warned = flag(is_due, ExceptionStatus::COMMON_WARNING)
+            | flag(has_warning || !is_valid, ExceptionStatus::DEVICE_WARNING)
+            | flag(
+                warnings.manufacturer != MakerWarnings::NONE,
+                ExceptionStatus::MANUFACTURER_WARNING,
+            );
+        let may_warn = store.get(common::WARNING_ENABLE);
+        let status =
+            flag(has_alarm && store.get(common::ALARM_ENABLE), ExceptionStatus::DEVICE_ALARM)
+                | flag(may_warn, warned);
+        store.put(dma::ALARMS, Exceptions::default());
+        store.put(dma::WARNINGS, flag(may_warn, warnings));
+        store.put(common::EXCEPTIONS, ExceptionStatus::EXPANDED | status);
+    }
 }
 
 impl Behaviour for Dma {
@@ -90,14 +141,22 @@ impl Behaviour for Dma {
         let pressure = sensed * f64::from(store.get(dma::GAIN)) + store.fraction(dma::OFFSET);
         store.put(dma::PRESSURE_FRACTION, sensed as f32);
         store.put_fraction(dma::PRESSURE, pressure);
-        store.put(dma::RUN_HOURS, (now.as_micros() / 3_600_000_000).try_into().unwrap_or(u16::MAX));
+        let hours = (now.as_micros() / 3_600_000_000).try_into().unwrap_or(u16::MAX);
+        let timer = store.get(dma::MAINTENANCE_TIMER);
+        let timer = timer.saturating_sub_unsigned(hours - store.get(dma::RUN_HOURS));
+        store.put(dma::MAINTENANCE_TIMER, timer.max(-i16::MAX));
+        store.put(dma::RUN_HOURS, hours);
         let points = [dma::ALARM_HIGH, dma::ALARM_LOW, dma::WARNING_HIGH, dma::WARNING_LOW];
         let points = points.map(|point| store.fraction(point));
-        // The details have no bits for the trip points, and nothing else ever goes wrong here.
-        trip(store, pressure, points);
-        store.put(dma::ALARMS, Exceptions::default());
-        store.put(dma::WARNINGS, Exceptions::default());
-        summarise(store, false, false);
+        let margins = [
+            (dma::ALARM_HYSTERESIS, dma::ALARM_SETTLING),
+            (dma::WARNING_HYSTERESIS, dma::WARNING_SETTLING),
+        ];
+        let margins = margins.map(|(hysteresis, settling)| {
+            (store.fraction(hysteresis), Duration::from_millis(store.get(settling).into()))
+        });
+        let tripped = self.trips.update(now, store, pressure, points, margins);
+        Self::raise_exceptions(store, pressure, tripped);
     }
 
     fn enter(&mut self, world: World) {
@@ -105,6 +164,7 @@ impl Behaviour for Dma {
     }
 
     fn power_up(&mut self, store: &mut Store) {
+        self.trips = Trips::default();
         store.put(dma::MODE, Mode::USER);
         store.put(dma::WINK, false);
     }
@@ -166,6 +226,16 @@ impl Behaviour for Dma {
             }
         }
         Ok(Vec::new())
+    }
+
+    /// A fine zero may name its target of zero as an INT or a REAL, whatever the type (Table 62).
+    fn plain_data<'a>(request: &Request<&'a [u8]>) -> &'a [u8] {
+        let is_fine_zero = dma::PROFILE.find(request).is_some_and(|row| row.name() == "fine-zero");
+        if is_fine_zero && matches!(request.data, [0, 0] | [0, 0, 0, 0]) {
+            &[]
+        } else {
+            request.data
+        }
     }
 
     fn poll_ended(&mut self, store: &mut Store) -> bool {

@@ -12,10 +12,7 @@ use codec_devicenet::{
     message::{Connection, ConnectionState, Service, Status},
     profile::{
         Access, Analog, Assembly, Entry, Format, Io, Item, Profile, Settings,
-        common::{
-            self, ConnectionType, DataRate, DeviceState, ExceptionStatus, IdentityStatus,
-            TripStatus,
-        },
+        common::{self, ConnectionType, DataRate, DeviceState, IdentityStatus, TripStatus},
     },
 };
 use store::{Defaults, Store};
@@ -23,7 +20,7 @@ use store::{Defaults, Store};
 use crate::{
     dissect::encoded,
     simulate::{
-        Log, World,
+        Log, Trip, World,
         models::{Body, GasState, Node, Quirk, RawFrame, Setup},
     },
     slcan::{self, Line},
@@ -65,7 +62,10 @@ fn as_single_fragment(line: &mut Vec<u8>) -> Option<()> {
 pub fn writable(profile: &Profile) -> Vec<String> {
     let rows =
         profile.entries().filter(|row| !matches!(row.access(), Access::Read | Access::Factory));
-    rows.map(|row| row.name().into()).collect()
+    // A path can only be set to an assembly that there is.
+    let has_commands = profile.factory_assembly(Direction::Host).is_some();
+    let names = rows.map(Entry::name).filter(|&name| has_commands || name != "consumed-path");
+    names.map(String::from).collect()
 }
 
 /// What one kind of instrument adds to its catalogue.
@@ -98,6 +98,12 @@ pub trait Behaviour: Send + 'static {
     fn report(&self, _store: &Store, _io: &mut Io, _settings: &Settings) {}
     /// Returns whether the poll connection is to be deleted if it has timed out.
     fn poll_ended(&mut self, store: &mut Store) -> bool;
+    /// Its last connection has timed out or was released.
+    fn master_left(&mut self, _store: &mut Store) {}
+    /// The data that a request is taken to have, where the manual allows several spellings.
+    fn plain_data<'a>(request: &Request<&'a [u8]>) -> &'a [u8] {
+        request.data
+    }
 }
 
 /// A request that has passed the catalogue's checks.
@@ -118,6 +124,7 @@ struct Slave<B> {
     assemblies: [Option<Assembly>; 2],
     /// The first valid poll of a connection starts an idle instrument.
     was_polled: bool,
+    was_connected: bool,
     /// A reset takes effect once its response has gone.
     restarting: bool,
 }
@@ -153,6 +160,7 @@ pub fn boot<B: Behaviour>(behaviour: B, mut store: Store, setup: Setup) -> Resul
         device,
         assemblies,
         was_polled: false,
+        was_connected: false,
         restarting: false,
     };
     slave.restart();
@@ -202,8 +210,11 @@ impl<B: Behaviour> Node for Slave<B> {
             match self.device.poll(now, &mut input) {
                 Ok(Step::Send(frame)) => sent.push((frame.id().get().into(), frame.data().into())),
                 Ok(Step::Done) => self.serve(now),
-                Ok(Step::Wait(_)) if self.restarting => self.restart(),
-                Ok(Step::Wait(deadline)) => return deadline,
+                Ok(Step::Wait(_)) if self.restarting => self.power_cycle(now),
+                Ok(Step::Wait(deadline)) => {
+                    self.watch_master(now);
+                    return deadline;
+                }
                 // Another node has its address. Only a power cycle ends that.
                 Err(_) => return Instant::NEVER,
             }
@@ -212,6 +223,16 @@ impl<B: Behaviour> Node for Slave<B> {
 }
 
 impl<B: Behaviour> Slave<B> {
+    fn watch_master(&mut self, now: Instant) {
+        let states = [Connection::EXPLICIT, Connection::POLL].map(|it| self.device.state(it));
+        let is_connected = states.contains(&ConnectionState::ESTABLISHED);
+        if std::mem::replace(&mut self.was_connected, is_connected) && !is_connected {
+            self.behaviour.refresh(now, &mut self.store);
+            self.behaviour.master_left(&mut self.store);
+            self.behaviour.refresh(now, &mut self.store);
+        }
+    }
+
     fn restart(&mut self) {
         let mac = Mac::new(self.store.get(common::MAC)).unwrap_or(self.config.node.mac);
         self.config.node.mac = mac;
@@ -251,7 +272,7 @@ impl<B: Behaviour> Slave<B> {
         self.behaviour.refresh(now, &mut self.store);
         match self.device.request() {
             Some(Incoming::Explicit(Request { service, path, data })) => {
-                let data = data.to_vec();
+                let data = B::plain_data(&Request { service, path, data }).to_vec();
                 let answer = self.answer(&Request { service, path, data: &data });
                 let response = match &answer {
                     Ok(data) => Response::Success { service, data },
@@ -388,23 +409,32 @@ pub fn transition(store: &mut Store, from: &[DeviceState], to: DeviceState) -> R
     Ok(())
 }
 
-/// Compares a reading with the high and low alarm and warning trip points, in that order.
-pub fn trip(store: &mut Store, reading: f64, points: [f64; 4]) -> TripStatus {
-    let enables = [common::TRIP_ALARM_ENABLE, common::TRIP_WARNING_ENABLE].map(|it| store.get(it));
-    let passed =
-        [reading > points[0], reading < points[1], reading > points[2], reading < points[3]];
-    let bits = (0..4).filter(|&bit| passed[bit] && enables[bit / 2]).map(|bit| 1 << bit);
-    let status = TripStatus(bits.sum());
-    store.put(common::TRIP_STATUS, status);
-    status
-}
+/// The high and low alarm and warning trip points, in that order.
+#[derive(Default)]
+pub struct Trips([Trip; 4]);
 
-/// Sets the exception status by whether there are device alarms and warnings.
-pub fn summarise(store: &mut Store, has_alarm: bool, has_warning: bool) {
-    let status = ExceptionStatus::EXPANDED
-        | flag(has_alarm, ExceptionStatus::DEVICE_ALARM)
-        | flag(has_warning, ExceptionStatus::DEVICE_WARNING);
-    store.put(common::EXCEPTIONS, status);
+impl Trips {
+    /// `margins` has the hysteresis and the settling time of the alarms, and of the warnings.
+    pub fn update(
+        &mut self,
+        now: Instant,
+        store: &mut Store,
+        reading: f64,
+        points: [f64; 4],
+        margins: [(f64, Duration); 2],
+    ) -> TripStatus {
+        let enables =
+            [common::TRIP_ALARM_ENABLE, common::TRIP_WARNING_ENABLE].map(|it| store.get(it));
+        let mut status = TripStatus::NONE;
+        for (bit, (trip, point)) in self.0.iter_mut().zip(points).enumerate() {
+            let excess = if bit % 2 == 0 { reading - point } else { point - reading };
+            let excess = if enables[bit / 2] { excess } else { f64::NEG_INFINITY };
+            let (hysteresis, settling) = margins[bit / 2];
+            status |= flag(trip.update(now, excess, hysteresis, settling), TripStatus(1 << bit));
+        }
+        store.put(common::TRIP_STATUS, status);
+        status
+    }
 }
 
 pub fn flag<T: Default>(is_set: bool, flag: T) -> T {

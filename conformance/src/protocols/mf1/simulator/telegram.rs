@@ -12,8 +12,8 @@ use super::Mf1;
 use crate::{
     link::Serial,
     simulate::{
-        Responder,
-        models::{Body, Build, Model},
+        Log, Responder, World,
+        models::{Body, Build, GasState, Model},
     },
 };
 
@@ -26,22 +26,24 @@ pub static MODEL: Model = Model {
     serial: Serial::new(115_200),
     spoil_checksum: None,
     quirks: &[],
-    modelled: &["setpoint", "valve"],
+    modelled: &["setpoint", "valve", "gas-table", "autozero"],
     #[cfg(all(test, feature = "cli"))]
     writable: || ["setpoint", "valve", "gas-table", "autozero", "wink"].map(String::from).into(),
     build: Build::Serial(|setup| {
-        let (device, mf1) =
-            (Device::new(Address::new(setup.address)?), Mf1::new(setup.full_scale)?);
-        Ok(Box::new(Telegrams { device, mf1, communication: CommunicationStatus::NONE }))
+        let (device, mut mf1) = (Device::new(Address::new(setup.address)?), Mf1::new(&setup)?);
+        mf1.has_failsafe = true;
+        Ok(Box::new(Telegrams { device, mf1, log: setup.log, has_refused: false }))
     }),
     #[cfg(feature = "cli")]
-    probe: crate::protocols::mf1::probe::PLAN,
+    probe: crate::protocols::mf1::probe::telegram::PLAN,
 };
 
 struct Telegrams {
     device: Device,
     mf1: Mf1,
-    communication: CommunicationStatus,
+    log: Log,
+    /// It has sent an error telegram since the communication status was last taken.
+    has_refused: bool,
 }
 
 impl Responder for Telegrams {
@@ -52,7 +54,7 @@ impl Responder for Telegrams {
     }
 
     fn body(&mut self) -> &mut dyn Body {
-        &mut self.mf1
+        self
     }
 
     fn listen_afresh(&mut self) {
@@ -61,13 +63,14 @@ impl Responder for Telegrams {
 
     fn respond(&mut self, now: Instant) {
         self.mf1.advance(now);
+        self.mf1.arm_failsafe();
         let answer =
             self.device.request().map_err(Causes::from).and_then(|request| self.obey(request));
         let answer = answer.or_else(|causes| {
-            self.communication |= CommunicationStatus::ERROR_TELEGRAM;
+            self.has_refused = true;
             self.device.refusal(causes)
         });
-        let error = match self.communication {
+        let error = match self.communication() {
             CommunicationStatus::NONE => ErrorSign::None,
             _ => ErrorSign::Communication,
         };
@@ -78,10 +81,35 @@ impl Responder for Telegrams {
     }
 }
 
+impl Body for Telegrams {
+    fn enter(&mut self, now: Instant, world: World) {
+        self.mf1.enter(now, world);
+    }
+
+    fn power_cycle(&mut self, now: Instant) {
+        self.mf1.power_cycle(now);
+        self.has_refused = false;
+    }
+
+    fn gas(&mut self, now: Instant) -> Option<GasState> {
+        self.mf1.gas(now)
+    }
+
+    fn setup(&mut self, now: Instant, input: &[u8]) -> Option<Vec<u8>> {
+        self.mf1.setup(now, input)
+    }
+}
+
 impl Telegrams {
+    fn communication(&self) -> CommunicationStatus {
+        let flag = |is_set, flag| if is_set { flag } else { CommunicationStatus::NONE };
+        flag(self.has_refused, CommunicationStatus::ERROR_TELEGRAM)
+            | flag(self.mf1.has_timed_out, CommunicationStatus::TIMEOUT)
+    }
+
     fn obey(&mut self, request: Request) -> Result<Answer, Causes> {
         let (mut command, reading) = (self.mf1.command(), self.mf1.reading());
-        match request {
+        let name = match request {
             Request::GetTemperature => {
                 return Ok(Answer::Temperature(Number::nearest(reading.temperature)));
             }
@@ -93,24 +121,40 @@ impl Telegrams {
             Request::GetDeviceStatus => return Ok(Answer::DeviceStatus(reading.status)),
             Request::GetErrorStatus => return Ok(Answer::ErrorStatus(reading.status)),
             Request::GetCommunicationStatus => {
-                return Ok(Answer::CommunicationStatus(self.communication));
+                return Ok(Answer::CommunicationStatus(self.communication()));
             }
             Request::TakeCommunicationStatus => {
-                return Ok(Answer::CommunicationStatus(std::mem::take(&mut self.communication)));
+                let status = self.communication();
+                (self.has_refused, self.mf1.has_timed_out) = (false, false);
+                // This is also how a host leaves without causing a timeout.
+                self.mf1.failsafe = Instant::NEVER;
+                return Ok(Answer::CommunicationStatus(status));
             }
             Request::SetSetpoint(setpoint) => {
                 let setpoint = Some(setpoint.get().to_f64());
                 let allowed = setpoint
-                    .filter(|sccm| (0.0..=MOST_SETPOINT * self.mf1.full_scale).contains(sccm));
+                    .filter(|sccm| (0.0..=MOST_SETPOINT * self.mf1.full_scale()).contains(sccm));
                 let steps = allowed.and_then(|sccm| Fixed::from_f64(sccm).ok());
                 command.setpoint = steps.ok_or(Causes::SENT_OUT_OF_RANGE)?;
+                "setpoint"
             }
-            Request::SetValve(valve) => command.control = command.control.with_valve(valve),
-            Request::SetGasTable(table) => command.control = command.control.with_gas_table(table),
-            // The sensor has no offset to take away, and there is no LED.
-            Request::GetFlow | Request::Autozero | Request::Wink => {}
+            Request::SetValve(valve) => {
+                command.control = command.control.with_valve(valve);
+                "valve"
+            }
+            Request::SetGasTable(table) => {
+                command.control = command.control.with_gas_table(table);
+                "gas-table"
+            }
+            Request::Autozero => {
+                self.mf1.autozero();
+                "autozero"
+            }
+            Request::Wink => "wink",
+            Request::GetFlow => return Ok(Answer::Flow(Number::nearest(reading.flow))),
             _ => return Err(Causes::UNKNOWN_COMMAND),
-        }
+        };
+        self.log.wrote(name);
         self.mf1.apply(command).map_err(|_| Causes::SENT_OUT_OF_RANGE)?;
         Ok(Answer::Flow(Number::nearest(reading.flow)))
     }

@@ -2,6 +2,7 @@
 
 mod memory;
 mod state;
+mod zero;
 
 use anyhow::{Result, anyhow};
 use codec_core::{Duration, Instant};

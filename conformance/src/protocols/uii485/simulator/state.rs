@@ -12,38 +12,31 @@ use codec_uii485::{
     },
 };
 
-use super::memory::Memory;
+use super::{memory::Memory, zero::Zero};
 use crate::simulate::{
     Log, World,
     flow::{Flow, Valve},
     models::{Body, GasState},
 };
 
+#[rustfmt::skip]
 pub const MODELLED: &[&str] = &[
-    "mac-id",
-    "exceptions",
-    "alarm-mask",
-    "current-calibration",
-    "gas-identifier",
-    "surrogate-gases",
-    "auto-zero-delay",
-    "calibrate",
-    "control-mode",
-    "default-control-mode",
-    "freeze-follow",
-    "setpoint",
-    "turn-on-delay",
-    "valve-override",
-    "auto-shut-off-threshold",
-    "soft-start-rate",
+    "mac-id", "exceptions", "alarm-mask", "current-calibration", "gas-identifier",
+    "user-cal-span-mult", "user-cal-zero-offset", "surrogate-gas-instance", "surrogate-gases",
+    "sg-gas-identifier", "sg-date-calibrated", "sg-time-calibrated", "sg-date-calibration-due",
+    "sg-calibrated-by", "sg-calibrated-at", "auto-zero-enable", "auto-zero-delay", "auto-zero-rate",
+    "requested-zero-rate", "sensor-reference-zero", "auto-zero-warning", "auto-zero-limit",
+    "calibrate", "control-mode", "default-control-mode", "freeze-follow", "setpoint",
+    "turn-on-delay", "valve-override", "auto-shut-off-threshold", "soft-start-rate", "filter-gain",
 ];
 
 /// How many calibrations there is room for beside 1 to 9 surrogate gases (Table 6.8.3.2).
 const PROCESS_GASES_BESIDE: [u8; 9] = [37, 35, 34, 33, 31, 30, 29, 28, 26];
 /// The id of the gas's name, in a calibration and in a surrogate gas.
 const GAS_NAME: u8 = 1;
-const ZEROING_SECONDS: u32 = 30;
-/// While the setpoint ramps, time passes in steps of one sample.
+/// Those that the EEPROM holds.
+const KEPT_EXCEPTIONS: u32 = 0xFFFF_0000;
+/// While the setpoint or the flow moves, time passes in steps of one sample.
 const SAMPLE: Duration = Duration::from_millis(10);
 
 /// The manual does not give the factory's password.
@@ -59,7 +52,9 @@ pub struct State {
     /// The setpoint after its ramp, as a fraction of full scale.
     ramp: f64,
     controlled_seconds: f64,
-    zeroed_at: Instant,
+    zero: Zero,
+    /// The flow after the display filter.
+    filtered: f64,
     /// The end of the turn-on delay.
     opens_at: Instant,
 }
@@ -79,7 +74,9 @@ impl Body for State {
         memory.set(CURRENT_SETPOINT, Percent::ZERO);
         memory.set(VALVE_OVERRIDE, ValveOverride::Flow);
         memory.set(CALIBRATE, Calibrations::NONE);
-        self.zeroed_at = Instant::NEVER;
+        memory.set(OVER_FLOW_TIMEOUT, 750);
+        memory.set(EXCEPTIONS, Exceptions(memory.get(EXCEPTIONS).0 & KEPT_EXCEPTIONS));
+        self.zero.interrupt();
     }
 
     fn gas(&mut self, now: Instant) -> Option<GasState> {
@@ -98,7 +95,8 @@ impl State {
             time: Instant::ZERO,
             ramp: 0.0,
             controlled_seconds: 0.0,
-            zeroed_at: Instant::NEVER,
+            zero: Zero::NEW,
+            filtered: 0.0,
             opens_at: Instant::ZERO,
         })
     }
@@ -190,9 +188,10 @@ impl State {
                 self.memory.set(timeout, ((millis + step / 2) / step).max(1) * step);
             }
         }
-        if request.value(CALIBRATE) == Ok(Calibrations::SENSOR_ZERO) {
-            let seconds = u32::from(self.memory.get(AUTO_ZERO_DELAY)) + ZEROING_SECONDS;
-            self.zeroed_at = self.time + Duration::from_millis(1000 * seconds);
+        match request.value(CALIBRATE) {
+            Ok(Calibrations::SENSOR_ZERO) => self.zero.request(self.time, &self.memory),
+            Ok(_) => self.zero.interrupt(),
+            Err(_) => {}
         }
         if path == SETPOINT.path() {
             self.memory.set(CONTROL_MODE, ControlMode::Digital);
@@ -207,7 +206,20 @@ impl State {
             self.opens_at =
                 self.time + Duration::from_millis(self.memory.get(TURN_ON_DELAY).into());
         }
+        self.correct();
         true
+    }
+
+    /// Gives the flow model the zero, and the user's span and offset of the calibration in use.
+    fn correct(&mut self) {
+        let number = u8::try_from(self.memory.get(CURRENT_CALIBRATION)).unwrap_or(1);
+        let trim = USER_CAL_SPAN_MULT
+            .instance(number)
+            .and_then(|span| Ok((span, USER_CAL_ZERO_OFFSET.instance(number)?)));
+        let (span, offset) = trim.expect("the calibration in use exists");
+        self.flow.gain = self.memory.get(span).to_f64();
+        self.flow.offset =
+            self.zero.offset() + self.memory.get(offset).to_f64() / 100.0 / self.flow.gain;
     }
 
     /// The first of the manual's reasons that applies (6.11.4.4).
@@ -238,18 +250,20 @@ impl State {
             self.ramp = if valve == Valve::Closed { 0.0 } else { raised.min(target) };
             (self.flow.valve, self.flow.setpoint) = (valve, self.ramp);
 
-            let step = if is_ramping { self.time + SAMPLE } else { now };
-            let changes = [step, self.opens_at, self.zeroed_at].into_iter();
+            let step = if is_ramping || !self.flow.is_settled() { self.time + SAMPLE } else { now };
+            let changes = [step, self.opens_at].into_iter().chain(self.zero.changes());
             let next = changes.filter(|&change| change > self.time).fold(now, Instant::min);
+            let micros = (next.as_micros() - self.time.as_micros()) as f64;
             if valve == Valve::Controlling {
-                self.controlled_seconds += (next.as_micros() - self.time.as_micros()) as f64 / 1e6;
+                self.controlled_seconds += micros / 1e6;
             }
             self.flow.advance(next);
-            self.time = next;
-            if next >= self.zeroed_at {
-                self.zeroed_at = Instant::NEVER;
-                self.memory.set(CALIBRATE, Calibrations::NONE);
-            }
+            let (is_off, signal) = (valve == Valve::Closed, self.flow.signal());
+            self.zero.advance((self.time, next), is_off, signal, &mut self.memory);
+            self.correct();
+            let (flow, samples) = (self.flow.indicated(), micros / f64::from(SAMPLE.as_micros()));
+            let kept = (1.0 - self.memory.get(FILTER_GAIN).to_f64()).powf(samples);
+            (self.filtered, self.time) = (flow + (self.filtered - flow) * kept, next);
         }
     }
 
@@ -267,7 +281,7 @@ impl State {
         let memory = &mut self.memory;
         memory.set(PROCESS_GASES, process_gases);
         memory.set(FLOW, percent(self.flow.indicated()));
-        memory.set(FILTERED_FLOW, percent(self.flow.indicated()));
+        memory.set(FILTERED_FLOW, percent(self.filtered));
         memory.set(FILTERED_SETPOINT, percent(self.ramp));
         memory.set(VALVE_VOLTAGE, Fixed((self.flow.drive() * f64::from(0x7FFF)) as u16));
         if memory.get(VALVE_OVERRIDE) == ValveOverride::PowerOff {

@@ -19,8 +19,7 @@ use crate::{
     probe::{Miss, Plan, Probe},
 };
 
-pub const PLAN: Plan =
-    Plan { source: "Digital Mass Flow Controller Type MF1 Instruction Manual", run };
+pub const PLAN: Plan = Plan { source: super::MANUAL, run };
 
 /// How long a device is given to react when it should not, or may not.
 const LISTEN: Duration = Duration::from_millis(200);

@@ -39,10 +39,11 @@ codec_core::error_kinds! {
     spelt by spell;
 }
 
-/// Names a NAK code.
+/// Names a NAK code. The two dialects share this type, and none of their codes.
 fn spell(error: &Error, f: &mut core::fmt::Formatter<'_>) -> Option<core::fmt::Result> {
     let code = error.refusal_code()?;
-    Some(write!(f, ": {} ({code})", super::NakCode(code).name()?))
+    let of_a_gauge = crate::gauge::message::NakCode(code.into()).name();
+    Some(write!(f, ": {} ({code})", super::NakCode(code).name().or(of_a_gauge)?))
 }
 
 crate::turn::failures!(missing_echo: MissingEcho);

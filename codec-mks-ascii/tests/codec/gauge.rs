@@ -2,6 +2,7 @@ use codec_core::Direction;
 use codec_mks_ascii::gauge::{
     Address, Config, Decimal, Device, Error, ErrorKind, Host, Outcome, Reply, Request, Value,
     frame::{self, Action, Deframer, Frame, Framing, Status, Tolerances},
+    message,
 };
 use proptest::{collection::vec, prelude::*, sample::select};
 
@@ -163,5 +164,46 @@ proptest! {
         let found = tolerant(&input, input.len());
         assert_eq!(found.last().unwrap(), &format!("frame:{text}"));
         assert_eq!(tolerant(&input, piece), found);
+    }
+}
+
+#[test]
+fn a_refusal_names_its_cause() {
+    let cause = |code| Reply::refused(Some(code)).accepted().unwrap_err().to_string();
+    assert!(cause(8).ends_with(": the pressure is too high to zero (8)"), "{}", cause(8));
+    assert!(cause(180).ends_with(": the settings are locked (180)"));
+    let shared = |code: &message::NakCode| {
+        u8::try_from(code.0).is_ok_and(|it| codec_mks_ascii::g_series::NakCode(it).name().is_some())
+    };
+    assert!(!message::NakCode::KNOWN.iter().any(shared));
+}
+
+#[test]
+fn the_catalogue_finds_each_row_and_gives_each_mistake_its_nak() {
+    use message::{Entry, NakCode};
+    for entry in Entry::all() {
+        assert_eq!(Entry::by_name(entry.name()).unwrap().function(), entry.function());
+        let by_function = Entry::by_function(&entry.function().to_lowercase());
+        assert_eq!(by_function.unwrap().name(), entry.name());
+    }
+    for (function, data, code) in [
+        ("SP1", "5.00E+1", None),
+        ("SP1", "fifty", Some(169)),
+        ("SP1", "", Some(169)),
+        ("U", "mbar", None),
+        ("EN1", "of", Some(169)),
+        ("AD", "001", None),
+        ("AD", "253", None),
+        ("AD", "254", Some(172)),
+        ("AD", "0", Some(172)),
+        ("AD", "1.0", Some(169)),
+        ("VAC", "", None),
+        ("ZER", "", None),
+        ("ZER", "1", Some(169)),
+        ("FV", "", Some(175)),
+    ] {
+        let request = Request::write(function, Value::Text(data)).unwrap();
+        let fault = Entry::by_function(function).unwrap().check(&request).err();
+        assert_eq!(fault.map(|error| NakCode::from(error).0), code, "{function}!{data}");
     }
 }

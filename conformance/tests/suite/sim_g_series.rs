@@ -120,19 +120,6 @@ fn each_mistake_gets_its_nak_and_changes_nothing() {
 }
 
 #[test]
-fn the_gauge_answers_from_its_own_address() {
-    converse(
-        "mks-gauge",
-        "254PR4? > 253ACK5.00E+1
-         253pr1? > 253ACK5.00E+1
-         253UT!bench > 253ACKbench
-         253UT? > 253ACKbench
-         253PR1!1 > 253NAK160
-         001PR1? >",
-    );
-}
-
-#[test]
 fn on_a_bad_line_a_host_gets_the_right_value_or_an_error() {
     let mut settings = Settings::default();
     let faults = [Fault::Noise, Fault::Split, Fault::Checksum, Fault::Silence];

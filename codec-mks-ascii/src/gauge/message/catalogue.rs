@@ -52,7 +52,7 @@ pub(super) static CATALOGUE: &[Entry] = &[
     setting("RSD", "reply-delay", SWITCH, "whether a reply waits for an RS-485 host to turn round"),
     setting("AO1", "analog-output-1", Count(10, 999), "a digit for the reading that the output shows, then the number of its curve"),
     setting("AO2", "analog-output-2", Count(10, 999), "a digit for the reading that the output shows, then the number of its curve"),
-    setting("UT", "user-tag", Text, "a label of the user's"),
+    setting("UT", "user-tag", Text, "a label of the user's").optional(),
     setting("SW", "user-switch", SWITCH, "whether the push button acts"),
     setting("TST", "wink", SWITCH, "whether the LED blinks"),
 

@@ -1,9 +1,11 @@
 //! What the frames on a line of gauges mean.
 
+use std::collections::HashMap;
+
 use codec_mks_ascii::gauge::{
-    Address, Value,
+    Address, Direction, Value,
     frame::{Action, Frame, Framing, Reply, Request, Status, Tolerances},
-    message::NakCode,
+    message::{Entry, Format, NakCode},
 };
 
 use crate::{
@@ -15,7 +17,13 @@ use crate::{
 pub struct Conversation {
     /// Who was asked, and for what.
     turns: Turns<(Address, String)>,
+    /// The unit of pressure that each gauge was last heard to have.
+    units: HashMap<Address, &'static str>,
 }
+
+/// The answers to `U`. Only the controllers have microns.
+const UNITS: [(&str, &str); 4] =
+    [("TORR", "Torr"), ("MBAR", "mbar"), ("PASCAL", "Pa"), ("MICRON", "mTorr")];
 
 impl Meaning for Conversation {
     type Framing = Framing;
@@ -35,13 +43,16 @@ impl Meaning for Conversation {
     }
 
     fn interrupt(&mut self, record: &mut Record) {
-        self.turns.interrupt(record, b';');
+        // What was lost may have set another unit.
+        if self.turns.interrupt(record, b';') && record.from != Some(Direction::Device) {
+            self.units.clear();
+        }
     }
 }
 
 impl Conversation {
     pub fn new() -> Self {
-        Self { turns: Turns::with_repeatable_start(b'@') }
+        Self { turns: Turns::with_repeatable_start(b'@'), units: HashMap::new() }
     }
 
     fn request(&mut self, request: &Request<'_>, record: &mut Record) {
@@ -51,9 +62,12 @@ impl Conversation {
         let verb = envelope::verb(address, action);
         if action == Action::Set && !data.is_empty() {
             record.summary = verb.into();
-            record.value(name.clone(), datum(&name, data), "");
+            self.show(address, &name, data, record);
         } else {
             record.summary = format!("{verb} {name}").into();
+        }
+        if action == Action::Set {
+            self.doubt_unit(address, &name);
         }
         let asked = envelope::is_answered(record, address, action).then_some((address, name));
         self.turns.ask(record, asked);
@@ -75,7 +89,12 @@ impl Conversation {
                 record.frame.set("status", "ACK").set("data", Datum::latin1(data));
                 match data {
                     [] => record.summary = "done".into(),
-                    _ => record.value(name.clone(), datum(&name, data), ""),
+                    _ => self.show(address, &name, data, record),
+                }
+                let unit = UNITS.iter().find(|unit| unit.0.as_bytes().eq_ignore_ascii_case(data));
+                // A late reply may tell of the unit before a change.
+                if name == "u" && !self.turns.was_overdue() {
+                    self.units.extend(unit.map(|unit| (address, unit.1)));
                 }
             }
             Status::Nak(code) => {
@@ -86,6 +105,26 @@ impl Conversation {
                     describe_nak(NakCode(code), record);
                 }
             }
+        }
+    }
+
+    fn show(&self, address: Address, name: &str, data: &[u8], record: &mut Record) {
+        let value = datum(name, data);
+        let entry = Entry::by_function(name).filter(|_| value.as_f64().is_some());
+        let unit = entry.and_then(|entry| match entry.format() {
+            Format::Pressure => self.units.get(&address).copied(),
+            _ => entry.unit(),
+        });
+        record.value(name.to_owned(), value, unit.unwrap_or_default());
+    }
+
+    /// Forgets a unit that setting `name` may change, or that may belong to another gauge from now on.
+    fn doubt_unit(&mut self, address: Address, name: &str) {
+        let is_to_all = address == Address::ANY || address == Address::BROADCAST;
+        match name {
+            "u" | "fd" if !is_to_all => _ = self.units.remove(&address),
+            "u" | "fd" | "ad" => self.units.clear(),
+            _ => {}
         }
     }
 }

@@ -40,7 +40,7 @@ pub static GAUGE: Protocol = Protocol {
     clues: Clues::Text(Syntax::Checksummed),
     #[cfg(feature = "cli")]
     commands: Commands {
-        title: "MKS vacuum gauges (925, 937B, 946, 974B and kin)",
+        title: "MKS vacuum gauges (the 900 series, 937B and 946)",
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |_| catalogue::tables(),

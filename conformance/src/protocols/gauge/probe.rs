@@ -1,13 +1,15 @@
-//! The cases for an MKS gauge. They only read, and as no gauge's manual is at hand, those on its
-//! commands are assumed.
+//! The cases for an MKS gauge. They only read, and as the commands differ by model, those on a
+//! command are assumed.
 
 use anyhow::ensure;
 use codec_core::Duration;
 use codec_mks_ascii::gauge::{
-    Address, Config, Host, Request,
+    Address, Config, Host, Reply, Request, Value,
     frame::{Status, Tolerances},
+    message::{Entry, Format},
 };
 
+use super::values::allowed;
 use crate::{
     link,
     probe::{Miss, Plan, Probe},
@@ -39,6 +41,18 @@ fn run(probe: &mut Probe<'_>) -> anyhow::Result<()> {
         _ => Ok(()),
     });
     probe.assumed("serial-number", "Requests", |probe| Ok(ask(probe, "SN")?.0.accepted()?));
+    let mut is_transducer = false;
+    probe.assumed("model", "Commands", |probe| {
+        let reply = ask(probe, "MD")?.0;
+        let model = reply.text()?;
+        is_transducer = !model.contains("937") && !model.contains("946");
+        Ok(())
+    });
+    for entry in Entry::all().iter().filter(|entry| is_transducer && entry.is_readable()) {
+        probe.assumed(&format!("read/{}", entry.name()), "Commands", |probe| {
+            check_value(entry, &ask(probe, entry.function())?.0)
+        });
+    }
     probe.case("unknown-command", "Replies", |probe| match ask(probe, "QQ9")?.0.status() {
         Status::Nak(_) => Ok(()),
         Status::Ack(_) => Err(Miss::differs("reply", "NAK", "ACK")),
@@ -53,11 +67,27 @@ fn run(probe: &mut Probe<'_>) -> anyhow::Result<()> {
     Ok(())
 }
 
+fn check_value(entry: &Entry, reply: &Reply) -> Result<(), Miss> {
+    let Ok(text) = reply.text() else {
+        return Err(Miss::Unsupported("this model lacks it".into()));
+    };
+    let fits = match (entry.format(), reply.value()?) {
+        (Format::Word(words), _) => words.iter().any(|word| word.eq_ignore_ascii_case(text)),
+        (Format::Count(..), _) => text.parse::<u32>().is_ok(),
+        // A sensor that is off or out of its range gives a word.
+        (Format::Pressure, _) if !entry.is_writable() => !text.is_empty(),
+        (Format::Pressure | Format::Number, value) => matches!(value, Value::Number(_)),
+        _ => true,
+    };
+    if fits { Ok(()) } else { Err(Miss::differs("reply", allowed(entry), text)) }
+}
+
 #[cfg(test)]
 mod tests {
     use crate::{
         probe::Options,
         protocols::testing::{Probed, options, probe},
+        report::Verdict,
         simulate::{Settings, Simulator},
     };
 
@@ -80,5 +110,18 @@ mod tests {
         assert_eq!(probed("5.00E+1", "").failed(), ["pressure"]);
         assert_eq!(probed("@239", "@253").failed(), ["silent-at-another-address"]);
         assert!(probed("5.00E+1", "LO<E-11").report.passed());
+    }
+
+    #[test]
+    fn a_value_of_the_wrong_kind_differs() {
+        let differing = |from, to| {
+            let report = probed(from, to).report;
+            let cases = report.cases.iter().filter(|case| case.verdict == Verdict::Differs);
+            Vec::from_iter(cases.filter_map(|case| Some(case.id.rsplit_once('/')?.1.to_owned())))
+        };
+        assert_eq!(differing("", ""), [""; 0]);
+        assert_eq!(differing("ACKTORR", "ACKPSI"), ["unit"]);
+        assert_eq!(differing("2.50E+1", "WARM"), ["temperature"]);
+        assert_eq!(differing("ACK253", "ACK2.5"), ["address"]);
     }
 }

@@ -41,6 +41,10 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let objection = Entry::by_function(function)
         .and_then(|entry| Some(objection(entry, entry.check(&request).err()?)));
     match (objection, named) {
+        // No gauge that we know has a function of five letters, so it is likely a slip for a name.
+        (None, None) if word.len() > 4 && word.bytes().all(|byte| byte.is_ascii_lowercase()) => {
+            Ok(composed.warning(format!("no command is called {word:?}, so it is sent as typed")))
+        }
         (None, _) => Ok(composed),
         (Some(objection), Some(_)) => Err(anyhow!(objection)),
         (Some(objection), None) => Ok(composed.warning(format!("in the 900 series, {objection}"))),

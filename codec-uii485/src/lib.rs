@@ -20,4 +20,4 @@ pub use codec_core::{
 pub use error::{Error, ErrorKind};
 pub use exchange::{Config, Device, Host};
 pub use frame::Address;
-pub use message::{Percent, Reply, Request, attributes};
+pub use message::{Percent, Reply, Request, attributes, brooks};

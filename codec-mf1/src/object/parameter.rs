@@ -4,7 +4,7 @@ use core::net::Ipv4Addr;
 
 use codec_core::Decimal;
 
-use super::Object;
+use super::{Object, controller, full_send, meter};
 use crate::{Error, ErrorKind, error::printable};
 
 /// What a parameter belongs to.
@@ -124,6 +124,23 @@ impl Parameter {
     /// Its type.
     pub const fn data_type(&self) -> Type {
         self.data_type
+    }
+
+    /// The places after the point that its whole numbers stand for: 4 for steps of 0.0001.
+    ///
+    /// `SetpointI` and the two totals count tenths of the flow unit. A total is a [`Type::Fixed`] all
+    /// the same, since a tenth of a standard cm³ is 0.0001 standard litres.
+    pub fn places(&self) -> i8 {
+        let tenths = [
+            controller::SETPOINT_I.parameter(),
+            meter::TOTAL_FLOW.parameter(),
+            full_send::FLOW_TOTALIZED.parameter(),
+        ];
+        match self.data_type {
+            _ if tenths.contains(&self) => 1,
+            Type::Fixed => 4,
+            _ => 0,
+        }
     }
 
     /// Whether it may be read.

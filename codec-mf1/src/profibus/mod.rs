@@ -11,11 +11,13 @@
 //! # Ok::<(), codec_mf1::Error>(())
 //! ```
 
+mod configuration;
 mod diagnostics;
 mod setup;
 mod text;
 
 use codec_core::{Direction, grammar::take, writer::Writer};
+pub use configuration::Configuration;
 pub use diagnostics::{
     Alarms, CommonAlarms, CommonWarnings, DeviceAlarms, Diagnosis, FlowUnit, FullDiagnostics,
     ManufacturerWarnings, PowerOffMode, SmallDiagnostics, Tables, ValveType,

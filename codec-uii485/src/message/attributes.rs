@@ -3,54 +3,10 @@
 use codec_core::Care;
 
 use super::{
-    Access, Attribute, Calibrations, ControlMode, Entry, Exceptions, Fixed, FreezeFollow,
-    Instances, Monitored, OverrideMode, Percent, Protected, ReadOnly, ReadWrite, Revision, Scaled,
-    Supply, Text, ValveOverride, ValveType, attribute::Limits,
+    Calibrations, ControlMode, Exceptions, Fixed, FreezeFollow, OverrideMode, Percent, Revision,
+    Scaled, Supply, Text, ValveOverride, ValveType, table::catalogue,
 };
-use crate::{Address, frame::Path};
-
-/// Makes the typed constants and [`CATALOGUE`] from one table. A row is
-///
-/// `CONSTANT: Type, access [instances] id, (least, most count)?, "name" "name in the manual" details;`
-macro_rules! catalogue {
-    ($(class $class:literal {$(
-        $(#[doc = $doc:literal])*
-        $constant:ident: $type:ty, $access:ident [$first:literal $(, $last:literal)?] $id:literal,
-        $(($least:expr, $most:expr),)? $name:literal $manual:literal $(.$detail:ident $arguments:tt)*;
-    )*})*) => {
-        $($(
-            $(#[doc = $doc])*
-            #[doc = ""]
-            #[doc = concat!("`", $name, "`; ", $manual, " in the manual.")]
-            pub const $constant: catalogue!(@type $type, catalogue!(@mark $access) $(, $last)?) = {
-                let limits = catalogue!(@limits $($least, $most)?);
-                catalogue!(@value Attribute::with_limits(Path::new($class, $first, $id), limits) $(, $last)?)
-            };
-        )*)*
-
-        pub(super) static CATALOGUE: &[Entry] = &[$($(
-            Entry::new::<$type>(
-                Path::new($class, $first, $id),
-                catalogue!(@last $first $($last)?),
-                Access::$access,
-                catalogue!(@limits $($least, $most)?),
-                [$name, $manual],
-            )$(.$detail $arguments)*,
-        )*)*];
-    };
-    (@mark Read) => { ReadOnly };
-    (@mark Monitor) => { Monitored };
-    (@mark Write) => { ReadWrite };
-    (@mark $calibrate_or_initialize:ident) => { Protected };
-    (@type $type:ty, $mark:ty) => { Attribute<$type, $mark> };
-    (@type $type:ty, $mark:ty, $last:literal) => { Instances<$type, $mark> };
-    (@value $only:expr) => { $only };
-    (@value $first:expr, $last:literal) => { Instances::new($first, $last) };
-    (@last $only:literal) => { $only };
-    (@last $first:literal $last:literal) => { $last };
-    (@limits) => { Limits::NONE };
-    (@limits $least:expr, $most:expr) => { Limits { least: $least, most: $most } };
-}
+use crate::Address;
 
 type Fraction = Fixed<u16, 16>;
 type Celsius = Scaled<i16, 1, 0, 1>;

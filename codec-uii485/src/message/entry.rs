@@ -5,7 +5,7 @@ use core::ops::RangeInclusive;
 use codec_core::Care;
 
 use super::{
-    Calibrations, Exceptions, Firmware, Format, Type, Value,
+    Calibrations, Exceptions, Firmware, Format, Percent, Type, Value,
     attribute::{Limits, is_purge},
     attributes::CATALOGUE,
     format::{nearest, text, whole},
@@ -174,6 +174,11 @@ impl Entry {
         if let Meaning::Choice(choices) = self.meaning { choices } else { &[] }
     }
 
+    /// The values that lie in a row in its data, if it has several. They have no paths of their own.
+    pub const fn members(&self) -> &'static [Self] {
+        if let Meaning::Members(members) = self.meaning { members } else { &[] }
+    }
+
     /// The least and the most that may be written, where the format alone does not say.
     pub fn range(&self) -> Option<(Value<'static>, Value<'static>)> {
         let value = |count: i32| match self.format {
@@ -212,7 +217,9 @@ impl Entry {
             Meaning::Calibrations => {
                 Calibrations::decode(Data::Bytes(data)).map(Value::Calibrations)
             }
-            Meaning::Plain | Meaning::Choice(_) | Meaning::Revision => self.format.decode(data),
+            Meaning::Plain | Meaning::Choice(_) | Meaning::Revision | Meaning::Members(_) => {
+                self.format.decode(data)
+            }
         }
     }
 
@@ -238,13 +245,29 @@ impl Entry {
         if let Format::Text(most) = self.format {
             return text(data, most).map(drop);
         }
+        if let Meaning::Members(members) = self.meaning {
+            return self.format.decode(data).and_then(|_| Self::check_members(members, data));
+        }
         let [b0, b1, b2, b3, ..] = self.format.count(data)?.to_le_bytes();
         match (self.format, self.meaning) {
             (Format::Real, _) => _ = f32::encode(f32::from_le_bytes([b0, b1, b2, b3]))?,
             (_, Meaning::Revision) => _ = major_revision(b0)?,
-            _ if is_purge(self.path, data) => return Ok(()),
+            _ if self.is_purged_by(data) => return Ok(()),
             _ => {}
         }
         self.limits.check(i32::from_le_bytes([b0, b1, b2, b3]), self.format, self.path)
+    }
+
+    /// Only a setpoint that goes on past full scale comes to a purge.
+    fn is_purged_by(&self, data: &[u8]) -> bool {
+        is_purge(self.path, data) && self.limits.most > Percent::FULL_SCALE.count().into()
+    }
+
+    pub(super) fn check_members(members: &[Self], mut data: &[u8]) -> Result<(), Error> {
+        members.iter().try_for_each(|member| {
+            let own;
+            (own, data) = data.split_at_checked(member.format.size()).ok_or(ErrorKind::Length)?;
+            member.check(own)
+        })
     }
 }

@@ -44,6 +44,8 @@ pub enum Format {
     Real,
     /// A 32-bit IEEE float that is not below zero.
     UReal,
+    /// So many bytes, which [`Entry::members`](super::Entry::members) divides.
+    Bytes(u8),
 }
 
 /// A value of any attribute.
@@ -65,6 +67,8 @@ pub enum Value<'a> {
     Exceptions(Exceptions),
     /// Calibration operations.
     Calibrations(Calibrations),
+    /// Several values in a row.
+    Bytes(&'a [u8]),
 }
 
 impl Value<'_> {
@@ -74,7 +78,7 @@ impl Value<'_> {
             Self::Integer(number) => Some(number as f64),
             Self::Number(number) => Some(number),
             Self::Real(number) => Some(number.into()),
-            Self::Text(_) | Self::Exceptions(_) | Self::Calibrations(_) => None,
+            Self::Text(_) | Self::Exceptions(_) | Self::Calibrations(_) | Self::Bytes(_) => None,
         }
     }
 }
@@ -83,7 +87,7 @@ impl Format {
     /// How many bytes a number takes, or a text at most.
     pub const fn size(self) -> usize {
         match self {
-            Self::Text(most) => most as usize,
+            Self::Text(size) | Self::Bytes(size) => size as usize,
             Self::Int(width) | Self::UInt(width) | Self::UFract(width) | Self::UFixed(width, _) => {
                 width as usize / 8
             }
@@ -95,6 +99,8 @@ impl Format {
     pub fn decode(self, data: &[u8]) -> Result<Value<'_>, Error> {
         Ok(match self {
             Self::Text(most) => Value::Text(text(data, most)?),
+            Self::Bytes(_) if data.len() == self.size() => Value::Bytes(data),
+            Self::Bytes(_) => return Err(wrong_length(data, self.size())),
             Self::Int(_) | Self::UInt(_) => Value::Integer(self.count(data)?),
             Self::UFract(_) | Self::UFixed(..) => {
                 Value::Number(self.count(data)? as f64 / self.counts_in_one())
@@ -111,7 +117,10 @@ impl Format {
             (Self::Text(most), Value::Text(value)) => {
                 Writer::new(buffer).bytes(text(value.as_bytes(), most)?.as_bytes()).finish()
             }
-            (Self::Text(_), _) => Err(ErrorKind::Type.into()),
+            (Self::Bytes(_), Value::Bytes(bytes)) => {
+                self.decode(bytes).and_then(|_| Writer::new(buffer).bytes(bytes).finish())
+            }
+            (Self::Text(_) | Self::Bytes(_), _) => Err(ErrorKind::Type.into()),
             (Self::Int(_) | Self::UInt(_), _) => self.write_count(whole(number?)?, buffer),
             (Self::UFract(_) | Self::UFixed(..), _) => {
                 self.write_count(nearest(number? * self.counts_in_one())?, buffer)
@@ -168,6 +177,7 @@ impl fmt::Display for Format {
             }
             Self::Real => f.write_str("Real32"),
             Self::UReal => f.write_str("UReal32"),
+            Self::Bytes(size) => write!(f, "Bytes{size}"),
         }
     }
 }

@@ -2,15 +2,18 @@
 //!
 //! A driver uses the constants of [`attributes`] with [`Request`] and [`Reply`]. A tool that learns
 //! the attribute only at run time uses its [`Entry`], and for one that the manual lacks, a [`Format`].
+//! Those are the DCMFC's. A Brooks GF has the constants and rows of [`brooks`].
 
 mod attribute;
 pub mod attributes;
+pub mod brooks;
 mod codes;
 mod entry;
 mod format;
 mod numbers;
 mod reply;
 mod request;
+mod table;
 mod types;
 
 pub(crate) use attribute::mismatch;

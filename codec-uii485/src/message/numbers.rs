@@ -76,7 +76,7 @@ impl fmt::Display for Percent {
     }
 }
 
-/// An unsigned number with `FRACTION` of its bits after the point. It holds the count on the wire.
+/// A number with `FRACTION` of its bits after the point. It holds the count on the wire.
 ///
 /// `Fixed<u16, 16>` is the manual's UFract16, and `Fixed<u16, 14>` its UFixed2.14.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -158,12 +158,17 @@ impl<'a> Request<'a> {
         let Some(entry) = Entry::for_data(self.path, self.data()) else {
             return Err(Error::new(ErrorKind::UnknownAttribute).with_found(number(self.path)));
         };
+        self.check_as(entry).map(|()| entry)
+    }
+
+    /// Like [`Request::check`], with the row given: one of [`brooks`](super::brooks), say.
+    pub fn check_as(&self, entry: &Entry) -> Result<(), Error> {
         match (self.service, entry.access()) {
             (Service::Write, Access::Write | Access::Calibrate | Access::Initialize) => {
-                entry.check(self.data()).map(|()| entry)
+                entry.check(self.data())
             }
             (Service::Read, _) | (Service::Monitor, Access::Monitor) => match self.data() {
-                [] => Ok(entry),
+                [] => Ok(()),
                 data => Err(wrong_length(data, 0)),
             },
             _ => Err(ErrorKind::Access.into()),

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use codec_core::Decimal;
 
 use super::{
-    Calibrations, Exceptions, Fixed, Format, Percent, Revision, Supply,
+    Calibrations, Entry, Exceptions, Fixed, Format, Percent, Revision, Supply,
     Width::{Bits8, Bits16, Bits32},
     format::{exactly, text},
 };
@@ -40,6 +40,7 @@ pub enum Meaning {
     Exceptions,
     Calibrations,
     Revision,
+    Members(&'static [Entry]),
 }
 
 /// A value's bytes.
@@ -170,6 +171,7 @@ numbers! {
     u16: Format::UInt(Bits16), Meaning::Plain, |bytes| Self::from_le_bytes(bytes), |value| u32::from(value);
     u32: Format::UInt(Bits32), Meaning::Plain, |bytes| Self::from_le_bytes(bytes), |value| value;
     i16: Format::Int(Bits16), Meaning::Plain, |bytes| Self::from_le_bytes(bytes), |value| i32::from(value);
+    i32: Format::Int(Bits32), Meaning::Plain, |bytes| Self::from_le_bytes(bytes), |value| value;
     f32: Format::Real, Meaning::Plain,
         |bytes| Self::from_le_bytes(bytes),
         |value| Some(value).filter(|value| value.is_finite()).ok_or(ErrorKind::Range)?;
@@ -191,6 +193,9 @@ numbers! {
     Fixed<u16, 16>: Format::UFract(Bits16), Meaning::Plain,
         |bytes| Self(u16::from_le_bytes(bytes)),
         |value| u32::from(value.0);
+    Fixed<i16, 15>: Format::Int(Bits16), Meaning::Linear { step: 100, offset: 0, divisor: 0x8000 },
+        |bytes| Self(i16::from_le_bytes(bytes)),
+        |value| i32::from(value.0);
     Fixed<u32, 32>: Format::UFract(Bits32), Meaning::Plain,
         |bytes| Self(u32::from_le_bytes(bytes)),
         |value| value.0;

@@ -63,7 +63,8 @@ fn what_cannot_be_decoded_is_refused_with_its_cause() {
         (decode::bytes("mks", b"", &usual), "no protocol is called"),
         (decode::bytes("devicenet", b"", &usual), "use `can_frames`"),
         (decode::can_frames("uii485", [HALF_FLOW], &usual), "use `bytes`"),
-        (decode::bytes("uii485", b"", &with_device("alta")), "takes no --device but dcmfc"),
+        (decode::bytes("uii485", b"", &with_device("alta")), "it has dcmfc, brooks-gf"),
+        (decode::bytes("mks-gauge", b"", &with_device("alta")), "takes no --device but gauge"),
     ] {
         let error = result.unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");

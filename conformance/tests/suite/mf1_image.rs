@@ -121,11 +121,13 @@ proptest! {
             ("flow", full_send::THERMAL_MASS_FLOW_RATE, reading.flow),
             ("temperature", full_send::INTERNAL_TEMPERATURE, reading.temperature),
             ("valve-drive", full_send::VALVE_DRIVE_LEVEL, reading.valve_drive),
-            ("totalizer", full_send::FLOW_TOTALIZED, reading.totalizer.unwrap()),
         ] {
             prop_assert_eq!(in_setup(key, steps), expected.get(name).cloned());
         }
-        expected.remove("totalizer");
+        // The setup language counts the total in tenths of the flow unit, not in standard litres.
+        let total = reading.totalizer.unwrap();
+        prop_assert_eq!(expected.remove("totalizer"), Some((f64::from(total.0) / 1e4).to_string()));
+        prop_assert_eq!(in_setup(full_send::FLOW_TOTALIZED, total), Some((f64::from(total.0) / 10.0).to_string()));
         let pdo = encoded(|buffer| ethercat::Payload::Tx(reading.into()).encode(buffer));
         prop_assert_eq!(&meaning("mf1-ethercat", &[], &pdo), &expected);
     }

@@ -1,6 +1,7 @@
 #![no_std]
 #![no_main]
 
+use codec_core::writer::Writer;
 use codec_mf1::{Command, Control, Fixed, Reading, ValveOverride, ethercat, profibus, profinet};
 use codec_mks_ascii::telegram::{
     Address, Config, Decimal, Exchange, Host, Instant, Reply, Request, Step,
@@ -71,6 +72,11 @@ fn undecoded(check: &mut Check, error: codec_mf1::Error) {
 }
 
 fn on_profibus(check: &mut Check) {
+    if let Some(module) = profibus::Configuration::decode(check.vector.input) {
+        check.frame().key("structure", "configuration").key("module", module.name());
+        let write = |buffer: &mut [u8]| Writer::new(buffer).bytes(&module.bytes()).finish();
+        return check.encoded::<codec_mf1::ErrorKind>(write);
+    }
     let payload = match profibus::Payload::decode(check.vector.input, check.sender()) {
         Ok(payload) => payload,
         Err(error) => return undecoded(check, error),

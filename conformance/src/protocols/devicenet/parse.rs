@@ -3,9 +3,11 @@
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use codec_devicenet::{
     Choice, Mac,
-    cip::{CalendarDate, Context, DataType, Date, EPath, Quantity, ShortString, Unit, Value},
+    cip::{
+        CalendarDate, Context, DataType, Date, EPath, Number, Quantity, ShortString, Unit, Value,
+    },
     profile::{
-        Assembly, Entry, Format, Io, Member, Names, Settings,
+        Assembly, Entry, Format, Io, Limits, Member, Names, Settings,
         alta::{Amount, CalibrationPoint, Override},
         common::{Class, Ownership, Revision},
         dma::Restore,
@@ -23,7 +25,7 @@ pub fn value_bytes(
 ) -> Result<(Vec<u8>, Settings)> {
     if let Some(item) = row.analog() {
         let (value, context) = quantity(words, settings.of(Class(row.path().class)))?;
-        let settings = Settings::new(context);
+        let (value, settings) = (at_its_limit(row, value, words, context), Settings::new(context));
         return Ok((encoded(4, |buffer| item.with(&settings).encode(value, buffer))?, settings));
     }
     let words = match words {
@@ -67,7 +69,9 @@ pub fn value_bytes(
         }
         (Format::Restore, ["object"]) => bytes(Restore::Object),
         (Format::Restore, ["all"]) => bytes(Restore::All),
-        (Format::Restore, [word]) => bytes(Restore::Attribute(integer(word)?)),
+        (Format::Restore, [word] | ["attribute" | "0", word]) => {
+            bytes(Restore::Attribute(integer(word)?))
+        }
         (Format::Code(names), [word]) => Ok(sized(names, code(word, |code| names.name(code))?)),
         (Format::Flags(names), [list]) => Ok(sized(names, mask(list, |bit| names.name(bit))?)),
         (format, _) => bail!("{} takes {}", row.name(), wanted(format)),
@@ -75,13 +79,28 @@ pub fn value_bytes(
     Ok((data?, *settings))
 }
 
+/// The highest count is rounded down, so the nearest one to a limit in percent can lie beyond it.
+fn at_its_limit(row: &Entry, value: Quantity, words: &[&str], context: Context) -> Quantity {
+    let is_percent = words.iter().skip(1).all(|word| data_type(word).is_some());
+    let percent = words.first().and_then(|word| number::<f64>(word).ok()).filter(|_| is_percent);
+    match (row.limits(), value.number, percent.zip(context.full_scale())) {
+        (Limits::Percent(_, most), Number::Int(count), Some((percent, whole)))
+            if percent <= most.into()
+                && f64::from(count) * 100.0 > f64::from(most) * whole.number.to_f64() =>
+        {
+            Quantity::int(count - 1, value.unit)
+        }
+        _ => value,
+    }
+}
+
 fn wanted(format: Format) -> &'static str {
     match format {
         Format::Nothing => "no value",
         Format::Amount => "a number and its unit",
         Format::CalibrationPoint => "two numbers: the sensor's value and the flow",
-        Format::Path => "the number of an assembly, or `none`",
-        Format::Restore => "`object`, `all`, or the number of an attribute",
+        Format::Path => "the name or number of an assembly, or `none`",
+        Format::Restore => "`object`, `all`, or `attribute NUMBER`",
         _ => "one value",
     }
 }

@@ -4,7 +4,7 @@ use codec_mf1::{
     Direction, Report, Status, Switches, ValveOverride,
     ethercat::entries,
     object::{Lock, Object, Parameter, Value},
-    profibus::Structure,
+    profibus::{Configuration, Structure},
     profinet::Module,
 };
 use codec_mks_ascii::telegram::{
@@ -14,11 +14,11 @@ use codec_mks_ascii::telegram::{
 };
 
 use super::{
-    dictionary::{range, type_name},
+    dictionary::{range, type_name, type_of},
     dissector::{profibus::fields, profinet::modules},
     words::commands,
 };
-use crate::record::Table;
+use crate::record::{Table, hex_text};
 
 pub fn telegrams() -> Vec<Table> {
     let text = |letter: Letter| char::from(letter.0).to_string();
@@ -68,6 +68,7 @@ fn row(parameter: &Parameter) -> [String; 9] {
         Some(Lock::Factory) => "PF",
         None => "",
     };
+    let care = when(lock.is_empty() && parameter.care().is_some(), ", calibration");
     let default = match parameter.default() {
         Some(Value::Number(number)) => number.to_string(),
         Some(Value::Text(text)) => text.escape_ascii().to_string(),
@@ -79,8 +80,9 @@ fn row(parameter: &Parameter) -> [String; 9] {
         slot.to_string(),
         number.to_string(),
         parameter.name().into(),
-        [when(parameter.is_readable(), "R"), when(parameter.is_writable(), "W"), lock].concat(),
-        type_name(parameter.data_type()),
+        [when(parameter.is_readable(), "R"), when(parameter.is_writable(), "W"), lock, care]
+            .concat(),
+        type_of(parameter),
         default,
         range(parameter),
         parameter.unit().map_or_else(|| codes.collect::<Vec<_>>().join(", "), String::from),
@@ -108,7 +110,15 @@ pub fn profibus() -> Vec<Table> {
     });
     let addresses =
         Table::new("DPV1 addresses", ["Slot", "Index", "Object", "Parameter"], addresses);
-    layouts.chain(image()).chain([addresses]).collect()
+    let modules = Configuration::ALL.map(|module| {
+        [
+            module.name().into(),
+            hex_text::format(&module.bytes()),
+            module.receive_data().name().into(),
+        ]
+    });
+    let modules = Table::new("configuration", ["Module", "Bytes", "The device sends"], modules);
+    layouts.chain([modules]).chain(image()).chain([addresses]).collect()
 }
 
 pub fn ethercat() -> Vec<Table> {

@@ -22,6 +22,13 @@ pub fn type_name(data_type: Type) -> String {
     }
 }
 
+pub fn type_of(parameter: &Parameter) -> String {
+    match parameter.places() {
+        0 => type_name(parameter.data_type()),
+        places => format!("long, in steps of {}", Decimal::new(1, places)),
+    }
+}
+
 pub fn range(parameter: &Parameter) -> String {
     let short = |number: Decimal| match number.scale() {
         ..-9 => format!("{:.0e}", number.to_f64()),

@@ -97,6 +97,7 @@ pub static PROFIBUS: Protocol = Protocol {
         examples: &[
             words::CYCLIC_EXAMPLES[0],
             "set valve close report full",
+            "configuration full",
             "full-setup high-trip-point 90 soft-start-rate 2.5 user-tag argon",
             "--allow-calibration full-setup user-span 101.5 flags digital,base-unit",
             "--allow-calibration load-table 3 4 Ar 0 0 50 69.5 100 139",

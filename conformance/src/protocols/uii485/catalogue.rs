@@ -2,12 +2,21 @@
 
 use codec_uii485::message::{Access, Calibrations, Class, Entry, Exceptions, Firmware};
 
-use super::values::range;
+use super::{make::Make, values::range};
 use crate::record::Table;
 
-pub fn tables() -> Vec<Table> {
+pub fn tables(make: Make) -> Vec<Table> {
     let heading =
         ["Name", "In the manual", "Instance", "Id", "Access", "Format", "Range", "Unit", "Remarks"];
+    if make == Make::Brooks {
+        let rows = make.entries().iter().map(|entry| {
+            let [name, _, instance, id, access, format, range, unit, remarks] = row(entry);
+            let path = format!("0x{:02X}/{instance}/{id}", entry.path().class);
+            [name, path, access, format, range, unit, remarks]
+        });
+        let heading = ["Name", "Path", "Access", "Format", "Range", "Unit", "Remarks"];
+        return vec![Table::new("Brooks GF", heading, rows)];
+    }
     let class = |class: &Class| {
         let entries = Entry::all().iter().filter(|entry| entry.path().class == class.0);
         Table::new(format!("{class} (class 0x{:02X})", class.0), heading, entries.map(row))
@@ -29,6 +38,7 @@ fn row(entry: &Entry) -> [String; 9] {
     };
     let access = match entry.access() {
         Access::Monitor => "read, monitor",
+        Access::Write if entry.care().is_some() => "read, calibration",
         Access::Write => "read, write",
         Access::Calibrate => "read, calibration",
         Access::Initialize => "read, factory",
@@ -37,6 +47,8 @@ fn row(entry: &Entry) -> [String; 9] {
     let choices: Vec<_> =
         entry.choices().iter().map(|(number, name)| format!("{number} {name}")).collect();
     let range = range(entry).filter(|_| choices.is_empty()).unwrap_or_else(|| choices.join(", "));
+    let members: Vec<_> = entry.members().iter().map(Entry::name).collect();
+    let range = if members.is_empty() { range } else { members.join(", ") };
     let lacking = Firmware::KNOWN.iter().filter(|&&firmware| !entry.exists_in(firmware));
     let lacking: Vec<_> = lacking.map(Firmware::to_string).collect();
     let remark = match entry.is_assumed() {

@@ -9,14 +9,15 @@ use codec_uii485::{
     frame::{Control, Frame, Framing, Packet, Path, Service},
 };
 
-use super::{CONTROLS, SERVICES, name_of, values};
+use super::{CONTROLS, SERVICES, make::Make, name_of, values};
 use crate::{
-    dissect::{Meaning, Turns},
+    dissect::{self, Meaning, Turns},
     record::{Datum, Kind, Record},
 };
 
 #[derive(Default)]
 pub struct Conversation {
+    devices: Vec<dissect::Device>,
     turns: Turns<Turn>,
     /// What each calibration of each device was last heard to measure in.
     flow_units: HashMap<(Address, u8), String>,
@@ -78,17 +79,32 @@ impl Meaning for Conversation {
 }
 
 impl Conversation {
+    pub fn new(devices: &[dissect::Device]) -> Self {
+        Self { devices: devices.into(), ..Self::default() }
+    }
+
+    /// Where the address does not say which device is meant, it is a make that all the named have.
+    fn make(&self, address: Option<Address>) -> Make {
+        let address = address.filter(|&address| address != Address::BROADCAST).map(Address::get);
+        let at = |address| self.devices.iter().rfind(|device| device.address == address);
+        let alike = self.devices.first().filter(|first| {
+            address.is_none() && self.devices.iter().all(|device| device.name == first.name)
+        });
+        Make::named(at(address).or(at(None)).or(alike).map(|device| &*device.name))
+    }
+
     fn request(&mut self, packet: &Packet<'_>, record: &mut Record) {
         let Packet { address, service, path, .. } = *packet;
         self.turns.asked = Some(Turn { address, service, path, stage: Stage::Asked });
         record.node = Some(address.get().into());
+        let make = self.make(Some(address));
         let subject = match service {
-            Service::Write => values::show(packet, record),
-            Service::Read | Service::Monitor => format!(" {}", values::label(path)),
+            Service::Write => values::show(make, packet, record),
+            Service::Read | Service::Monitor => format!(" {}", values::label(make, path)),
         };
         record.summary =
             format!("{}{subject} at 0x{:02X}", name_of(SERVICES, service), address.get()).into();
-        values::judge(&Request::from_packet(packet), record);
+        values::judge(make, &Request::from_packet(packet), record);
         // A write may be refused, so the units are only learnt from a reply.
         if service == Service::Write {
             self.flow_units.retain(|&(_, instance), _| {
@@ -98,15 +114,17 @@ impl Conversation {
     }
 
     fn reply(&mut self, packet: &Packet<'_>, record: &mut Record) {
+        let make = self.make(self.turns.asked.map(|turn| turn.address));
         let word = if packet.service == Service::Monitor { "samples" } else { "reply" };
-        record.summary = format!("{word}{}", values::show(packet, record)).into();
+        record.summary = format!("{word}{}", values::show(make, packet, record)).into();
         if packet.service == Service::Write {
             record.warn("a write is answered by ACK or NAK, not by a packet");
         }
         let Some(turn) = self.turns.asked.take() else { return };
         if (turn.service, turn.path) != (packet.service, packet.path) {
             let asked = name_of(SERVICES, turn.service);
-            return record.warn(format!("the request was to {asked} {}", values::label(turn.path)));
+            return record
+                .warn(format!("the request was to {asked} {}", values::label(make, turn.path)));
         }
         self.turns.asked = Some(Turn { stage: Stage::Replied, ..turn });
         record.node = Some(turn.address.get().into());

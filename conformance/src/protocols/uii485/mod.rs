@@ -4,6 +4,7 @@
 mod catalogue;
 mod dissector;
 mod encoder;
+mod make;
 #[cfg(feature = "cli")]
 mod probe;
 mod simulator;
@@ -26,19 +27,19 @@ use crate::{
 pub static PROTOCOL: Protocol = Protocol {
     name: "uii485",
     medium: Medium::Binary,
-    devices: &[],
+    devices: make::DEVICES,
     error_codes: wire_codes::<ErrorKind>,
-    dissector: |_| Stream::boxed(Deframer::default(), dissector::Conversation::default()),
+    dissector: |devices| Stream::boxed(Deframer::default(), dissector::Conversation::new(devices)),
     encode: encoder::record,
     models: &[&simulator::MODEL],
     #[cfg(feature = "capture")]
     clues: Clues::None,
     #[cfg(feature = "cli")]
     commands: Commands {
-        title: "Unit Instruments DCMFC RS-485 (Brooks L-protocol)",
+        title: "Unit Instruments DCMFC RS-485, and the L-protocol of the Brooks GF",
         compose: words::compose,
         examples: words::EXAMPLES,
-        catalogue: |_| catalogue::tables(),
+        catalogue: |device| catalogue::tables(make::Make::named(device)),
     },
 };
 

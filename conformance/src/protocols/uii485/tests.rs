@@ -34,3 +34,12 @@ fn every_attribute_choice_flag_service_and_control_has_a_vector() {
     wanted.extend(CONTROLS.map(|(_, name)| format!("control {name}")));
     assert_eq!(wanted.difference(&seen).collect::<Vec<_>>(), Vec::<&String>::new());
 }
+
+#[test]
+fn every_attribute_of_a_brooks_gf_has_a_vector() {
+    let suite = Suite::built_in();
+    for entry in codec_uii485::brooks::entries() {
+        let id = format!("uii485/brooks/{}", entry.name());
+        assert!(suite.vectors().iter().any(|vector| vector.id == id), "{id} is missing");
+    }
+}

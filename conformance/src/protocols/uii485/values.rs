@@ -6,11 +6,12 @@ use codec_uii485::{
     message::{Class, Entry, Format, Value},
 };
 
+use super::make::Make;
 use crate::record::{Datum, Record};
 
 /// The attribute's name, or its numbers.
-pub fn label(path: Path) -> String {
-    match (Entry::at(path), Class(path.class).name()) {
+pub fn label(make: Make, path: Path) -> String {
+    match (make.entry(path, &[]), Class(path.class).name()) {
         (Some(entry), _) if has_instances(entry) => format!("{} {}", entry.name(), path.instance),
         (Some(entry), _) => entry.name().into(),
         (None, class) => {
@@ -25,18 +26,19 @@ pub fn has_instances(entry: &Entry) -> bool {
 }
 
 /// Adds the packet's values, and returns what the summary must say beside them.
-pub fn show(packet: &Packet<'_>, record: &mut Record) -> String {
+pub fn show(make: Make, packet: &Packet<'_>, record: &mut Record) -> String {
     let (path, data) = (packet.path, packet.data);
-    let entry = Entry::for_data(path, data);
+    let entry = make.entry(path, data);
     let is_reply = packet.address.get() == 0;
     match entry.map(|entry| add_values(entry, packet, record)) {
         Some(Err(error)) if is_reply => record.warn(error.to_string()),
         None if is_reply => record.note("not in the manual"),
         _ => {}
     }
+    record.notes.extend(make.difference(path, data).filter(|_| is_reply).map(Into::into));
     match entry {
         _ if record.values.is_empty() => {
-            format!(" {} = [{}]", label(path), Datum::hex(data))
+            format!(" {} = [{}]", label(make, path), Datum::hex(data))
         }
         Some(entry) if has_instances(entry) => format!(" in instance {}", path.instance),
         _ => String::new(),
@@ -44,9 +46,9 @@ pub fn show(packet: &Packet<'_>, record: &mut Record) -> String {
 }
 
 /// Remarks on a request that a device would refuse, or that a person should notice.
-pub fn judge(request: &Request<'_>, record: &mut Record) {
-    let entry = Entry::at(request.path());
-    match (request.check(), entry) {
+pub fn judge(make: Make, request: &Request<'_>, record: &mut Record) {
+    let entry = make.entry(request.path(), &[]);
+    match (make.check(request), entry) {
         (Ok(_), _) if request.is_purge() => record.note("purge: the valve opens fully"),
         (Ok(entry), _) if entry.name() == "exceptions" && request.service() == Service::Write => {
             record.note("clears them");
@@ -55,11 +57,17 @@ pub fn judge(request: &Request<'_>, record: &mut Record) {
         (Err(error), Some(entry)) => record.warn(explain(entry, error)),
         (Err(_), None) => record.note("not in the manual"),
     }
+    record.notes.extend(make.difference(request.path(), request.data()).map(Into::into));
 }
 
 /// An error about an attribute, with its range in its own unit where that is the cause.
 pub fn explain(entry: &Entry, error: Error) -> String {
+    let ranges =
+        entry.members().iter().filter_map(|it| Some(format!("{} {}", it.name(), range(it)?)));
     match range(entry) {
+        None if error.kind() == ErrorKind::Range && !entry.members().is_empty() => {
+            format!("out of range: it takes {}", Vec::from_iter(ranges).join(", "))
+        }
         Some(range) if error.kind() == ErrorKind::Range => {
             format!("{} is out of its range of {range} {}", entry.name(), entry.unit())
                 .trim()
@@ -88,6 +96,18 @@ fn add_values(entry: &Entry, packet: &Packet<'_>, record: &mut Record) -> Result
         let end = data.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
         record.value(entry.name(), Datum::latin1(&data[..end]), "");
         return entry.decode(data).map(drop);
+    }
+    if let members @ [_, ..] = entry.members() {
+        entry.decode(data)?;
+        let mut rest = data;
+        for member in members {
+            let own;
+            (own, rest) = rest.split_at(member.format().size());
+            if member.name() != "reserved" {
+                add_values(member, &Packet { data: own, ..*packet }, record)?;
+            }
+        }
+        return Ok(());
     }
     let size = entry.format().size();
     let is_samples = packet.service == Service::Monitor && data.len() % size == 0;

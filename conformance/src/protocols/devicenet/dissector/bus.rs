@@ -85,6 +85,7 @@ impl Bus {
         // On an opened connection, an identifier is either a free one or the server's own.
         if role == Role::Unassigned || !self.station(mac).opened.is_empty() {
             if let Some(result) = self.on_opened(id, mac, data, record) {
+                self.follow_move(mac);
                 return result;
             }
         }
@@ -95,7 +96,10 @@ impl Bus {
             Payload::Explicit(explicit) if id.group() == 3 => {
                 return self.ucmm_other(mac, explicit, record);
             }
-            Payload::Explicit(explicit) => station.explicit(role, explicit, record)?,
+            Payload::Explicit(explicit) => {
+                station.explicit(role, explicit, record)?;
+                self.follow_move(mac);
+            }
             Payload::Ucmm(header, ucmm) => self.ucmm(mac, header, ucmm, record),
             Payload::Notice(header, notice) => {
                 describe::header_keys(header, record);
@@ -106,6 +110,13 @@ impl Bus {
             _ => station.data(role, data, record)?,
         }
         Ok(())
+    }
+
+    /// A node that takes another address keeps its settings.
+    fn follow_move(&mut self, from: Mac) {
+        if let Some((to, node)) = self.station(from).server.node.take_move() {
+            self.station(to).server.node = *node;
+        }
     }
 
     /// Describes the frame if it is on a connection that was seen to be opened.

@@ -12,6 +12,7 @@ use serde::de::DeserializeOwned;
 
 use super::dissector::{
     fieldbus::AMBIGUOUS,
+    profibus::CONFIGURATION,
     telegram::{six_digit_setpoint, valve_letter},
 };
 use crate::{
@@ -59,10 +60,15 @@ pub fn telegram(record: &Record) -> Result<Vec<u8>> {
 }
 
 pub fn profibus(record: &Record) -> Result<Vec<u8>> {
-    use codec_mf1::profibus::{Payload, Structure};
+    use codec_mf1::profibus::{Configuration, Payload, Structure};
     let frame = &record.frame;
     let structure = match frame.text("structure")? {
         AMBIGUOUS => return frame.hex("data"),
+        CONFIGURATION => {
+            return Ok(choice(frame.text("module")?, &Configuration::ALL, Configuration::name)?
+                .bytes()
+                .into());
+        }
         name => choice(name, Structure::ALL, Structure::name)?,
     };
     let payload = match structure {

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use codec_mf1::{
     Care, Fixed,
-    profibus::{CalibrationTable, FullSetup, Payload, SetupFlags, Text},
+    profibus::{CalibrationTable, Configuration, FullSetup, Payload, SetupFlags, Text},
 };
 
 use super::image::{fixed, flags};
@@ -15,6 +15,10 @@ use crate::{
 
 pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let (payload, care) = match words.words[..] {
+        ["configuration", module] => {
+            let bytes = choice(module, &Configuration::ALL, Configuration::name)?.bytes();
+            return Ok(Composed::new([Traffic::from_host(bytes.into())], None));
+        }
         ["small-setup", ref pairs @ ..] => {
             let mut small = setup(pairs, 4)?.small;
             let applies = !small.flags.contains(SetupFlags::FROM_ROM);
@@ -54,7 +58,7 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
         }
         _ => bail!(
             "a request is `set`, `small-setup` or `full-setup` with NAME VALUE pairs, \
-             or `load-table INDEX GAS-CODE GAS-NAME` with SENSOR FLOW pairs"
+             `configuration small|full`, or `load-table INDEX GAS-CODE GAS-NAME` with SENSOR FLOW pairs"
         ),
     };
     let bytes = encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?;

@@ -7,9 +7,9 @@ use codec_mf1::{
 };
 use codec_mks_ascii::setup::{Request, frame::Frame};
 
-use super::image::fixed;
+use super::image::{decimal, fixed};
 use crate::{
-    dissect::{Composed, Words, choice, encoded, is_named},
+    dissect::{Composed, Words, choice, encoded, integer, is_named},
     protocols::mf1::{dictionary::danger_of_reading, dissector::setup::objection},
     record::traffic::Traffic,
 };
@@ -46,13 +46,44 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
         |request: Request<'_>| encoded(Frame::MAX_LEN, |buffer| request.encode(instance, buffer));
     let lines = select.into_iter().chain([request]).map(|it| line(it).map(Traffic::from_host));
     let composed = Composed::new(lines.collect::<Result<Vec<_>>>()?, care);
-    Ok(composed.warning(danger_of_reading(parameter).filter(|_| verb == "get")))
+    Ok(composed.warning(match request {
+        Request::Read(_) => danger_of_reading(parameter),
+        Request::Write(_, Value::Number(steps)) => doubt(parameter, &value, steps),
+        _ => None,
+    }))
 }
 
-/// A value as `decode` shows it: steps of 0.0001 as a decimal, and a code by its number or name.
+/// A file holds steps where `decode` shows a decimal, so a whole number may have been meant as either.
+fn doubt(parameter: &Parameter, text: &str, sent: Decimal) -> Option<String> {
+    let (typed, places) = (text.parse().ok().filter(|&typed| typed != 0)?, parameter.places());
+    parameter.check(Value::Number(Decimal::new(typed, 0))).ok().filter(|_| places > 0)?;
+    let (step, meaning) = (Decimal::new(1, places), Decimal::new(sent.to_scaled(0)?, places));
+    Some(format!(
+        "{} counts steps of {step}, and {sent} of them are sent, which is {meaning}. \
+         Write `{text}.0` or `{text} steps` to say which is meant",
+        parameter.name()
+    ))
+}
+
+/// A value as `decode` shows it: steps as a decimal, and a code by its number or name.
 fn value_of<'a>(parameter: &Parameter, text: &'a str) -> Result<Value<'a>> {
-    if parameter.data_type() == Type::Fixed {
-        return Ok(Value::Number(fixed(text)?.0.into()));
+    let places = parameter.places();
+    match text.strip_suffix(" steps") {
+        _ if places == 0 => {}
+        Some(count) => return Ok(Value::Number(integer::<i32>(count)?.into())),
+        None if parameter.data_type() == Type::Fixed => {
+            let hint = |error| match text.parse::<i32>() {
+                Ok(_) => anyhow!("{error:#}; for a count, write `{text} steps`"),
+                Err(_) => error,
+            };
+            return Ok(Value::Number(fixed(text).map_err(hint)?.0.into()));
+        }
+        None if text.contains('.') => {
+            let steps = decimal(text)?.to_scaled(places);
+            let steps = steps.ok_or_else(|| anyhow!("{text} is not a whole number of tenths"))?;
+            return Ok(Value::Number(Decimal::new(steps, 0)));
+        }
+        None => {}
     }
     let code = (0..).zip(parameter.choices()).find(|(_, name)| is_named(text, name));
     Ok(match code {

@@ -10,9 +10,12 @@ use std::{borrow::Cow, fmt::Write};
 
 use codec_core::Direction;
 use codec_devicenet::{
-    Path, Request, Response,
+    Mac, Path, Request, Response,
     message::{Connection, Service},
-    profile::{Access, Entry, common::Class},
+    profile::{
+        Access, Entry,
+        common::{self, Class},
+    },
 };
 use knowledge::Knowledge;
 
@@ -28,6 +31,8 @@ pub struct Node {
     /// A request may or may not have been carried out until its answer is seen. Meanwhile `known`
     /// lacks what it would change, and this is what was known before.
     before: Knowledge,
+    /// It has just taken this address, and `before` is what it takes along.
+    moving_to: Option<Mac>,
 }
 
 struct Asked {
@@ -40,8 +45,19 @@ struct Asked {
 impl Node {
     /// With the name of a device, the node is taken to be one with its factory settings.
     pub fn new(device: Option<&str>) -> Self {
-        let shipped = named(device).map(Knowledge::shipped);
-        Self { known: shipped.unwrap_or_default(), asked: None, before: Knowledge::default() }
+        Self::knowing(named(device).map(Knowledge::shipped).unwrap_or_default())
+    }
+
+    fn knowing(known: Knowledge) -> Self {
+        Self { known, asked: None, before: Knowledge::default(), moving_to: None }
+    }
+
+    /// If its last response confirmed a new address: that, and the node as it will be there.
+    #[inline]
+    pub fn take_move(&mut self) -> Option<(Mac, Box<Self>)> {
+        let address = self.moving_to.take()?;
+        self.before.reconnect();
+        Some((address, Box::new(Self::knowing(self.before))))
     }
 
     pub fn request(&mut self, request: &Request<&[u8]>, record: &mut Record) {
@@ -103,13 +119,29 @@ impl Node {
                 }
             }
         }
-        let was = self.known.quirks();
         if is_sure {
-            self.known.learn(request, data);
+            self.learn(request, data, record);
         }
+    }
+
+    fn learn(&mut self, request: &Request<&[u8]>, data: &[u8], record: &mut Record) {
+        let was = self.known.quirks();
+        if (request.service, request.path) == (Service::SET_ATTRIBUTE_SINGLE, common::MAC.path()) {
+            self.before = self.known;
+            self.moving_to = match *request.data {
+                [address] => Mac::new(address).ok(),
+                _ => None,
+            };
+            record.notes.extend(self.moving_to.map(|to| format!("it moves to MAC {to}").into()));
+            return self.known.learn(request, data);
+        }
+        self.known.learn(request, data);
         if !std::ptr::eq(was.profile, self.known.profile()) {
             record.note(match self.known.make() {
                 Some(make) => format!("this is the {} {}", make.maker, make.label),
+                None if request.path == common::SERIAL_NUMBER.path() => {
+                    format!("so this is another device than the {} before", was.label)
+                }
                 None => format!("so this is no {}", was.label),
             });
         }

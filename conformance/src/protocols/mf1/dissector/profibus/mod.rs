@@ -4,12 +4,15 @@ mod values;
 
 use anyhow::Result;
 use codec_mf1::{
-    Error, Fixed,
-    profibus::{FlowUnit, FullSetup, Payload, SetupFlags, Structure},
+    Direction, Error, Fixed,
+    profibus::{Configuration, FlowUnit, FullSetup, Payload, SetupFlags, Structure},
 };
 
 use super::fieldbus::{self, set_frame};
 use crate::{dissect::Dissector, record::Record};
+
+/// The `structure` of the bytes that choose a module.
+pub const CONFIGURATION: &str = "configuration";
 
 const ADVICE: &str =
     "six bytes are the host's send data or the device's DPV1 diagnosis: give --from";
@@ -21,6 +24,10 @@ pub fn dissector() -> Box<dyn Dissector> {
 
 /// `unit` is the flow unit of the last diagnostics.
 fn describe(unit: &mut Option<FlowUnit>, data: &[u8], record: &mut Record) -> Result<(), Error> {
+    if let Some(module) = Configuration::decode(data) {
+        configuration(module, record);
+        return Ok(());
+    }
     let payload = Payload::decode(data, record.from)?;
     let structure = payload.structure();
     record.from = Some(structure.direction());
@@ -42,6 +49,17 @@ fn describe(unit: &mut Option<FlowUnit>, data: &[u8], record: &mut Record) -> Re
         record.warn(format!("{}: {error}", field.map(|(_, name, _)| name).unwrap_or_default()));
     }
     Ok(())
+}
+
+fn configuration(module: Configuration, record: &mut Record) {
+    // A device sends the same bytes when it is asked for them.
+    record.from.get_or_insert(Direction::Host);
+    record.frame.set("structure", CONFIGURATION).set("module", module.name());
+    record.summary = CONFIGURATION.into();
+    record.value("module", module.name(), "");
+    for structure in [Structure::Send, module.receive_data()] {
+        record.value(structure.name(), i64::try_from(structure.size()).unwrap_or(0), "bytes");
+    }
 }
 
 /// Each field's offset, name and size.

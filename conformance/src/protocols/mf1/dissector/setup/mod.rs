@@ -1,11 +1,12 @@
 //! Follows the selected object, and holds each line against the dictionary.
 
+mod details;
 mod keys;
 mod secrets;
 
 use codec_mf1::{
     Decimal, Direction,
-    object::{Level, Lock, Object, Parameter, Type, Value},
+    object::{Level, Lock, Object, Parameter, Value},
 };
 use codec_mks_ascii::setup::{
     Error, ErrorKind, Request,
@@ -16,7 +17,7 @@ use heck::ToKebabCase;
 
 use crate::{
     dissect::Meaning,
-    protocols::mf1::dictionary::{nearest, range, type_name},
+    protocols::mf1::dictionary::{danger_of_reading, nearest, range, type_of},
     record::{Datum, Kind, Record},
 };
 
@@ -133,6 +134,7 @@ impl Terminal {
         record.summary = match request {
             Request::Read(parameter) => {
                 self.asked = Some(Asked { parameter: Some(parameter), written_text: None });
+                record.notes.extend(danger_of_reading(parameter).map(Into::into));
                 format!("get {place} {}", parameter.name())
             }
             Request::Write(parameter, value) => {
@@ -213,9 +215,7 @@ impl Terminal {
                     _ if !is_marked && Decimal::parse_scientific(text).is_none() => {
                         record.warn(doubt)
                     }
-                    Some((it, _)) => {
-                        record.warn(format!("{} is a {}", it.name(), type_name(it.data_type())))
-                    }
+                    Some((it, _)) => record.warn(format!("{} is a {}", it.name(), type_of(it))),
                     None => record.note("no request for a known parameter comes before it"),
                 }
             }
@@ -250,10 +250,13 @@ fn show(parameter: &Parameter, value: Value<'_>, record: &mut Record) {
         _ => return,
     };
     let (whole, unit) = (number.to_scaled(0), parameter.unit().unwrap_or_default());
-    match (parameter.data_type(), whole) {
-        (Type::Fixed, Some(steps)) => record.value(name, Decimal::new(steps, 4), unit),
-        (Type::Fixed, None) => record.value(name, number, ""),
-        _ => record.value(name, number, unit),
+    match (parameter.places(), whole) {
+        (0, _) => record.value(name, number, unit),
+        (places, Some(steps)) => record.value(name, Decimal::new(steps, places), unit),
+        (_, None) => record.value(name, number, ""),
+    }
+    if let Some(bits @ 1..) = whole.and_then(|bits| u8::try_from(bits).ok()) {
+        details::show(parameter, bits, record);
     }
     if let Some(&choice) =
         whole.and_then(|code| parameter.choices().get(usize::try_from(code).ok()?))
@@ -269,7 +272,7 @@ pub fn objection(request: &Request<'_>, error: Error, is_secret: bool) -> String
     else {
         return error.to_string();
     };
-    let (name, data_type) = (parameter.name(), type_name(parameter.data_type()));
+    let (name, data_type) = (parameter.name(), type_of(parameter));
     match error.kind() {
         ErrorKind::Range => {
             format!("{name}: {bare}: it is a {data_type}, from {}", range(parameter))

@@ -1,5 +1,7 @@
 //! The words of `gaswire encode -p devicenet`.
 
+mod slips;
+
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use codec_core::{Care, Direction};
 use codec_devicenet::{
@@ -23,7 +25,7 @@ use crate::{
 
 pub const EXAMPLES: &[&str] = &[
     "--address 5 allocate explicit,poll",
-    "--address 5 get vendor from 0",
+    "--address 5 from 0 get vendor",
     "--address 5 set expected-packet-rate@poll 1000",
     "--address 5 --device alta start",
     "--address 5 --device alta set setpoint 50",
@@ -40,16 +42,24 @@ const MASTER: u8 = 1;
 
 pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let slave = Mac::new(words.address()?)?;
+    let Make { profile, factory, .. } = named(words.device).unwrap_or(&Make::UNKNOWN);
+    let mut warning = None;
     let (list, master) = match words.words[..] {
+        ["from", master, ref list @ ..] => (list, integer(master)?),
+        ["set", target, ref text @ .., "from", master] if runs_on(profile, target, text) => {
+            let advice =
+                format!("`from {master}` is sent as text; to name the master, put it first");
+            warning = integer::<u8>(master).is_ok().then_some(advice);
+            (&words.words[..], MASTER)
+        }
         [ref list @ .., "from", master] => (list, integer(master)?),
         ref list => (list, MASTER),
     };
-    let Make { profile, factory, .. } = named(words.device).unwrap_or(&Make::UNKNOWN);
     if let ["poll", values @ ..] = list {
         return Ok(Composed::new(poll_frames(slave, &poll(profile, factory, values)?)?, None));
     }
     let master = Mac::new(master)?;
-    ensure!(master != slave, "the master is {master} too; end with `from MAC` to name another");
+    ensure!(master != slave, "the master is {master} too; begin with `from MAC` to name another");
 
     let master_word = master.to_string();
     let (service, target, values) = match list {
@@ -59,9 +69,17 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
         ["allocate", choice] => (None, "allocate", &[*choice, &master_word][..]),
         [target, values @ ..] => (None, *target, values),
     };
-    let request = match service.filter(|_| target.contains('/')) {
-        Some(service) => by_number(service, target, values)?,
-        None => by_name(profile, factory, service, target, values)?,
+    let (request, slip) = match service.filter(|_| target.contains('/')) {
+        Some(service) => {
+            let request = by_number(service, target, values)?;
+            let slip = slips::in_path(profile, target, request.path);
+            (request, slip)
+        }
+        None => {
+            let row = row(profile, without_instance(target))?;
+            let slip = slips::in_value(profile, row, values)?;
+            (by_name(profile, factory, service, target, values)?, slip)
+        }
     };
     // Without a device, a path is taken for whatever any make keeps there.
     let candidates = MAKES.iter().map(|make| make.profile);
@@ -73,7 +91,20 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let is_factory_reset = (request.service, request.path.class, &request.data[..])
         == (Service::RESET, Class::IDENTITY.0, &[1]);
     let frames = request_frames(slave, master, &request.borrowed())?;
-    Ok(Composed::new(frames, care.or(is_factory_reset.then_some(Care::Factory))))
+    Ok(Composed::new(frames, care.or(is_factory_reset.then_some(Care::Factory)))
+        .warning(warning)
+        .warning(slip))
+}
+
+/// Whether `target` takes a text that may go on after `text`. One in quotes has ended.
+fn runs_on(profile: &Profile, target: &str, text: &[&str]) -> bool {
+    let is_quoted = matches!(text, [only] if only.contains(' '));
+    let row = row(profile, without_instance(target));
+    !is_quoted && row.is_ok_and(|row| matches!(row.format(), Format::ShortString))
+}
+
+fn without_instance(target: &str) -> &str {
+    target.split_once('@').map_or(target, |(name, _)| name)
 }
 
 /// `CLASS/INSTANCE/ATTRIBUTE`, with data in hex.
@@ -111,12 +142,21 @@ fn by_name(
         ensure!(values.is_empty(), "{name} takes no value");
         return Ok(Request { service, path, data: Vec::new() });
     }
-    let (data, settings) = value_bytes(row, values, factory)?;
+    let number = assembly_number(profile, row, values);
+    let values = number.as_deref().map_or(values.to_vec(), |number| vec![number]);
+    let (data, settings) = value_bytes(row, &values, factory)?;
     if row.analog().is_some() {
         check_unit(profile, Class(path.class), &settings)?;
     }
     row.check(&data, &settings).map_err(|error| anyhow!(objection(row, error)))?;
     Ok(Request { service, path, data })
+}
+
+/// A path may be given as the name of its assembly.
+fn assembly_number(profile: &Profile, path: &Entry, values: &[&str]) -> Option<String> {
+    let (Format::Path, [name]) = (path.format(), values) else { return None };
+    let Format::Assembly(assembly) = row(profile, name).ok()?.format() else { return None };
+    Some(assembly.instance().to_string())
 }
 
 fn row(profile: &Profile, name: &str) -> Result<&'static Entry> {

@@ -1,18 +1,16 @@
 //! `gaswire encode`
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, Write};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs_io::DecodeReaderBytes;
 
-use super::{Status, complain, protocol_parser};
+use super::{Status, complain, json_objects::JsonObjects, protocol_parser};
 use crate::{
     dissect::{Words, integer},
     protocols::Protocol,
     record::{Kind, Record, hex_text},
 };
-
-const LONGEST_LINE: u64 = 1 << 20;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,7 +36,7 @@ pub struct Arguments {
     /// Permit a request that changes calibration or factory data
     #[arg(long)]
     allow_calibration: bool,
-    /// Read one record a line from standard input
+    /// Read records from standard input: one a line, indented, or in an array
     #[arg(long, conflicts_with_all = ["words", "address", "device"])]
     json: bool,
     /// Write the bytes themselves, not a line of hex for each frame
@@ -95,22 +93,10 @@ impl Arguments {
 
     fn records(&self) -> Result<Status> {
         // PowerShell redirects into UTF-16.
-        let mut input = BufReader::new(DecodeReaderBytes::new(io::stdin().lock()));
-        for number in 1.. {
-            let mut line = String::new();
-            let place = || format!("line {number}");
-            if (&mut input).take(LONGEST_LINE).read_line(&mut line).with_context(place)? == 0 {
-                break;
-            }
-            ensure!(
-                (line.len() as u64) < LONGEST_LINE,
-                "line {number} is longer than the limit of 1 MiB"
-            );
-            let line = line.trim_start_matches('\u{FEFF}').trim();
-            if !line.is_empty() {
-                let bytes = self.record(line).with_context(place)?;
-                self.write(&bytes, &hex_text::format(&bytes))?;
-            }
+        let mut objects = JsonObjects::new(DecodeReaderBytes::new(io::stdin().lock()));
+        while let Some((line, json)) = objects.next()? {
+            let bytes = self.record(&json).with_context(|| format!("line {line}"))?;
+            self.write(&bytes, &hex_text::format(&bytes))?;
         }
         Ok(Status::Fine)
     }
@@ -122,7 +108,8 @@ impl Arguments {
             version: Option<u32>,
         }
         let malformed = |error: serde_json::Error| {
-            anyhow!(error.to_string().replace(" at line 1 column", " at column"))
+            let text = error.to_string().replace(" at line 1 column", " at column");
+            anyhow!(text.replace(" at line ", " at its line "))
         };
         let Versioned { version } = serde_json::from_str(json).map_err(malformed)?;
         let (version, known) = (version.unwrap_or(1), Record::VERSION);

@@ -4,6 +4,7 @@ mod check;
 mod decode;
 mod encode;
 mod generate;
+mod json_objects;
 mod list;
 mod probe;
 mod report;

@@ -55,6 +55,29 @@ fn records_may_be_utf16_and_have_a_point_in_whole_numbers() {
 }
 
 #[test]
+fn records_may_be_indented_or_in_an_array() {
+    let indented = |name| format!("{{\n  \"frame\": {{\n    \"control\": \"{name}\"\n  }}\n}}");
+    let (ack, nak) = (indented("ACK"), indented("NAK"));
+    let noted = r#"{"notes":["a \"}\" \\"],"frame":{"control":"ACK"}}"#;
+    for json in
+        [format!("{ack}\n{nak}\n"), format!("[\n{ack},\n{nak}\n]\n"), format!("[{noted}][{nak}]")]
+    {
+        let output = gaswire("encode -p uii485 --json", &json);
+        assert_eq!((output.status, &*output.stdout), (0, "06\n16\n"), "{json}{}", output.stderr);
+    }
+    for (json, message) in [
+        (format!("[{ack},\n{}]", indented("MAYBE")), "line 6: "),
+        (format!("[{ack}"), "line 5: the array has no end"),
+        (format!("{ack}\n12\n"), "line 6: expected a record"),
+        (format!("{ack}\n{{\"frame\":"), "line 6: EOF"),
+    ] {
+        let output = gaswire("encode -p uii485 --json", &json);
+        assert_eq!((output.status, &*output.stdout), (2, "06\n"));
+        assert!(output.stderr.contains(message), "{}", output.stderr);
+    }
+}
+
+#[test]
 fn a_record_of_a_later_version_is_refused() {
     let record = |version| format!(r#"{{"version":{version},"frame":{{"control":"ACK"}}}}"#);
     assert_eq!(gaswire("encode -p uii485 --json", record(1)).stdout, "06\n");

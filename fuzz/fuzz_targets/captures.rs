@@ -41,14 +41,25 @@ fn seed() {
         ("devicenet", pcap(227, &[can])),
         ("modbus-tcp", pcap(101, &segments)),
         ("modbus-tcp", pcapng(101, &tcp(0, request))),
+        ("modbus-tcp", pcap(101, &[udp(request)])),
         ("devicenet", utf16("\u{FEFF}464#000E010101\r\n")),
     ];
     seeds.extend(TEXTS.iter().map(|&(protocol, text)| (protocol, text.into())));
+    seeds.extend(tool_logs());
     let seeds = seeds.into_iter().map(|(name, capture)| {
         let protocol = protocol_names().iter().position(|&known| known == name).unwrap();
         [vec![protocol as u8, 0, 3], capture].concat()
     });
     gaswire_fuzz::write_corpus("captures", seeds);
+}
+
+/// The logs of the tests. The file's first lines explain its form.
+fn tool_logs() -> impl Iterator<Item = (&'static str, Vec<u8>)> {
+    const LOGS: &str = include_str!("../../conformance/tests/suite/captures/tool_logs.txt");
+    LOGS.split("\n=== ").skip(1).map(|sample| {
+        let (title, log) = sample.split_once('\n').unwrap();
+        (title.split(" | ").nth(1).unwrap(), log.into())
+    })
 }
 
 fn words(words: &[u32]) -> Vec<u8> {
@@ -77,4 +88,10 @@ fn tcp(sequence: u8, data: &[u8]) -> Vec<u8> {
     let ip = [0x45, 0, 0, 40 + data.len() as u8, 0, 0, 0, 0, 64, 6, 0, 0, 10, 0, 0, 1, 10, 0, 0, 2];
     let tcp = [0x9C, 0x40, 1, 0xF6, 0, 0, 0, sequence, 0, 0, 0, 0, 0x50, 0x10, 1, 0, 0, 0, 0, 0];
     [&ip, &tcp, data].concat()
+}
+
+fn udp(data: &[u8]) -> Vec<u8> {
+    let ip =
+        [0x45, 0, 0, 28 + data.len() as u8, 0, 0, 0, 0, 64, 17, 0, 0, 10, 0, 0, 1, 10, 0, 0, 2];
+    [&ip[..], &[0x9C, 0x40, 1, 0xF6, 0, 8 + data.len() as u8, 0, 0], data].concat()
 }

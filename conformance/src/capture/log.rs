@@ -1,25 +1,41 @@
-//! What the readers of text share: titles, and lines that cannot be read.
+//! What the readers of text share: titles, chatter, and lines that cannot be read.
 
 use std::fmt::Display;
 
-use super::{Channel, Event, Events, skipped};
+use super::{
+    Channel, Event, Events,
+    looks::{has_word, is_printable, resembles_traffic, tells_of_loss},
+    skipped,
+};
 use crate::{dissect::Chunk, record::Record};
 
-/// More lines than these before the first traffic are no title.
+/// How many lines of a title are reported if no traffic follows it.
 const LONGEST_TITLE: usize = 40;
 /// How much of a line that cannot be read is quoted.
 const QUOTED: usize = 60;
 
 pub struct Log<'s> {
     events: Events<'s>,
-    /// What came before any traffic. It is reported after all if no traffic follows.
+    /// The start of what came before any traffic.
     title: Vec<Record>,
     has_started: bool,
+    /// The lines of the title or, once traffic has come, of chatter.
+    passed_over: Span,
+    /// The last bytes had no mark, so nothing says that those after a remark belong to them.
+    is_unmarked: bool,
+}
+
+#[derive(Default)]
+struct Span {
+    count: u64,
+    first: u64,
+    last: u64,
 }
 
 impl<'s> Log<'s> {
     pub fn new(events: Events<'s>) -> Self {
-        Self { events, title: Vec::new(), has_started: false }
+        let (title, passed_over) = Default::default();
+        Self { events, title, has_started: false, passed_over, is_unmarked: false }
     }
 
     /// Whether it is too late for a title.
@@ -28,6 +44,7 @@ impl<'s> Log<'s> {
     }
 
     pub fn data(&mut self, chunk: Chunk<'_>) {
+        self.is_unmarked = chunk.from.is_none();
         self.send(Event::Data(Channel::default(), chunk));
     }
 
@@ -37,36 +54,48 @@ impl<'s> Log<'s> {
 
     pub fn send(&mut self, event: Event<'_>) {
         if !std::mem::replace(&mut self.has_started, true) {
-            let lines = |record: &Record| record.line.unwrap_or_default();
-            match (self.title.first().map(lines), self.title.last().map(lines)) {
-                (Some(first), Some(last)) if first < last => {
+            match std::mem::take(&mut self.passed_over) {
+                Span { count: 0, .. } => {}
+                Span { count: 1, first, .. } => {
+                    self.remark(&format!("line {first} was taken for a title"));
+                }
+                Span { first, last, .. } => {
                     self.remark(&format!("lines {first} to {last} were taken for a title"));
                 }
-                (Some(only), _) => self.remark(&format!("line {only} was taken for a title")),
-                _ => {}
             }
         }
         (self.events)(event);
     }
 
-    /// Reports a line that is no traffic, unless it can be a title.
+    /// Takes a line that no reader understands for damage or for chatter, by its look.
     pub fn unreadable(&mut self, number: u64, text: &str, cause: impl Display) {
-        if resembles_traffic(text) {
-            return self.damaged(number, text, cause);
+        let is_worded = !self.has_started || has_word(text) && is_printable(text);
+        if is_worded && !resembles_traffic(text) {
+            self.chatter(number, text, cause);
+        } else {
+            self.damaged(number, text, cause);
         }
-        if !self.has_started {
-            return self.title(number, text, cause);
-        }
-        let is_remark = is_prose(text) && !tells_of_loss(text);
-        self.send(if is_remark { Event::Boundary(Channel::default()) } else { Event::Gap(None) });
-        self.send(Event::Skipped(report(number, text, cause)));
     }
 
-    pub fn title(&mut self, number: u64, text: &str, cause: impl Display) {
-        self.title.push(*report(number, text, cause));
-        if self.title.len() > LONGEST_TITLE {
-            self.finish();
+    /// Passes over a line that is no traffic. Before any traffic, it is part of the title.
+    pub fn chatter(&mut self, number: u64, text: &str, cause: impl Display) {
+        if self.has_started && tells_of_loss(text) {
+            return self.damaged(number, text, "it tells of lost traffic");
         }
+        if !self.has_started && self.title.len() < LONGEST_TITLE {
+            self.title.push(*report(number, text, cause));
+        }
+        if std::mem::take(&mut self.is_unmarked) {
+            self.send(Event::Boundary(Channel::default()));
+        }
+        self.pass_over(number);
+    }
+
+    /// Counts a line of chatter that may stand inside a frame.
+    pub fn pass_over(&mut self, number: u64) {
+        let Span { count, first, last } = self.passed_over;
+        let first = if count == 0 { number } else { first };
+        self.passed_over = Span { count: count + u64::from(number != last), first, last: number };
     }
 
     /// Reports a line that held traffic, which is now lost.
@@ -76,8 +105,18 @@ impl<'s> Log<'s> {
     }
 
     pub fn finish(&mut self) {
-        if !std::mem::replace(&mut self.has_started, true) {
+        let Span { count, first, last } = self.passed_over;
+        if !self.has_started {
+            if count > self.title.len() as u64 {
+                self.remark(&format!("none of {count} lines holds traffic"));
+            }
             self.title.drain(..).for_each(|record| (self.events)(Event::Skipped(record.into())));
+        } else if count == 1 {
+            self.remark(&format!("1 line of chatter was passed over (line {first})"));
+        } else if count > 1 {
+            self.remark(&format!(
+                "{count} lines of chatter were passed over (between lines {first} and {last})"
+            ));
         }
     }
 }
@@ -88,51 +127,4 @@ fn report(number: u64, text: &str, cause: impl Display) -> Box<Record> {
     let more = if characters.next().is_some() { ".." } else { "" };
     let note = format!("line {number} cannot be read: {cause}: `{quote}{more}`");
     skipped(&[], None, Some(number), note)
-}
-
-pub fn is_hex(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_hexdigit())
-}
-
-pub fn is_decimal(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// Whether the line has the look of a frame in one of the spellings, if a damaged one.
-pub fn resembles_traffic(text: &str) -> bool {
-    let words: Vec<_> = text
-        .split(|c: char| c.is_whitespace() || ",[]<>".contains(c))
-        .filter(|word| !word.is_empty())
-        .take(64)
-        .collect();
-    let is_pair = |word: &str| is_hex(word) && word.len() == 2;
-    let pairs = words.iter().filter(|word| is_pair(word.trim_start_matches("0x"))).count();
-    let is_frame = |word: &&str| {
-        let digits = word.bytes().filter(u8::is_ascii_hexdigit).count();
-        let is_run = digits >= 10 && digits + 2 >= word.len() && !is_decimal(word);
-        is_run
-            || word.contains("\\x")
-            || word.split([':', '-']).filter(|part| is_pair(part)).count() > 5
-            || word.split_once('#').is_some_and(|(id, _)| is_hex(id) && id.len() >= 3)
-            || word.strip_prefix('t').is_some_and(|rest| is_hex(rest) && rest.len() >= 4)
-    };
-    let is_short = pairs == 2 && words.iter().all(|word| word.len() <= 2 || is_hex(word));
-    let is_can =
-        text.contains("]  ") || words.iter().skip(2).any(|word| ["Rx", "Tx"].contains(word));
-    let is_mostly_bytes = pairs * 2 >= words.len() && (pairs >= 3 || is_short);
-    is_mostly_bytes || pairs >= 4 || is_can && pairs >= 1 || words.iter().any(is_frame)
-}
-
-/// Whether most of the line is words, as in a remark that someone typed.
-pub fn is_prose(text: &str) -> bool {
-    let words = text.split(|c: char| !c.is_alphanumeric());
-    let words = words.filter(|word| word.chars().all(char::is_alphabetic) && !is_hex(word));
-    let letters: usize = words.map(|word| word.chars().count()).sum();
-    let others = text.chars().filter(|c| c.is_alphanumeric()).count() - letters;
-    letters > others && !text.contains(|c: char| c.is_control() && c != '\t')
-}
-
-fn tells_of_loss(text: &str) -> bool {
-    let text = text.to_lowercase();
-    ["drop", "lost", "overrun", "overflow", "truncat"].iter().any(|word| text.contains(word))
 }

@@ -5,15 +5,18 @@
 mod can;
 #[cfg(feature = "cli")]
 mod chunks;
+mod columns;
 mod detect;
 mod follow;
 mod lines;
 mod log;
+mod looks;
 mod packets;
 mod prefix;
 pub(crate) mod properties;
 mod serial;
 mod source;
+mod trial;
 
 use std::io::Read;
 
@@ -23,6 +26,8 @@ pub use chunks::chunks;
 use detect::Container;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 pub use follow::{Settings, decode};
+#[cfg(feature = "cli")]
+pub use packets::USB_ADVICE;
 use source::Source;
 
 use crate::{
@@ -54,6 +59,8 @@ pub enum Form {
     Slcan,
     /// pcap or pcapng
     Pcap,
+    /// Text whose numbers are decimal
+    Decimal,
 }
 
 /// One bus, line or connection of a capture. Each is followed by itself.
@@ -103,7 +110,7 @@ fn read(
         Form::Candump | Form::Asc | Form::Trc | Form::Slcan => {
             ensure!(is_can, "that --input holds CAN frames, in which {name} does not travel");
         }
-        Form::Auto | Form::Hex | Form::Pcap => {}
+        Form::Auto | Form::Hex | Form::Decimal | Form::Pcap => {}
     }
     let mut source = Source::new(input);
     match detect::container(&mut source, form, protocol.medium)? {

@@ -10,9 +10,9 @@ use crate::{
     record::{Kind, Record},
 };
 
-const FORMS: [Form; 12] = {
+const FORMS: [Form; 13] = {
     use Form::*;
-    [Auto, Auto, Auto, Auto, Raw, Hex, Dump, Candump, Asc, Trc, Slcan, Pcap]
+    [Auto, Auto, Auto, Auto, Raw, Hex, Dump, Candump, Asc, Trc, Slcan, Pcap, Decimal]
 };
 
 /// Input that arrives in pieces.

@@ -7,15 +7,15 @@ use anyhow::{Context, Result};
 use super::{Sender, Status, complain, has_colour, protocol_parser};
 use crate::{
     capture::{self, Form, Settings},
-    decode::{Input, Tally, advice},
+    decode::{Input, Tally, advice, fit},
     dissect::Device,
     print::{Format, Printer},
-    protocols::Protocol,
+    protocols::{PROTOCOLS, Protocol},
 };
 
 const EXAMPLES: &str = "\
 Examples:
-  gaswire decode -p devicenet bench.pcapng
+  gaswire decode bench.pcapng
   candump -L can0 | gaswire decode -p devicenet --device alta@5
   gaswire decode -p mks-g --input raw /dev/ttyUSB0
   gaswire decode -p modbus-rtu --device mf1 --format csv log.txt > flow.csv";
@@ -24,9 +24,9 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The protocol
+    /// The protocol; without it, the one that fits the start of the capture
     #[arg(short, long, value_parser = protocol_parser())]
-    protocol: &'static Protocol,
+    protocol: Option<&'static Protocol>,
     /// The capture; without it, or as -, standard input
     file: Option<PathBuf>,
     /// The capture's form
@@ -51,29 +51,37 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Status> {
-        let settings = Settings {
-            protocol: self.protocol,
+        let mut settings = Settings {
+            protocol: self.protocol.unwrap_or(PROTOCOLS[0]),
             form: self.input,
             devices: &self.device,
             from: self.from.map(Into::into),
             is_swapped: self.swap_directions,
             has_keys: self.format == Format::Json,
         };
-        self.device.iter().try_for_each(|device| self.protocol.check_device(&device.name))?;
+        if let Some(protocol) = self.protocol {
+            self.device.iter().try_for_each(|device| protocol.check_device(&device.name))?;
+        }
         let path = self.file.as_deref().filter(|path| path.as_os_str() != "-");
-        let printer =
-            Printer::new(io::stdout().lock(), self.format, self.protocol.medium, has_colour());
-        let printer = RefCell::new(printer);
+        let name = path.map_or("standard input".into(), |path| path.to_string_lossy());
+        let printer = RefCell::new(None);
         // What has been decoded is shown before any wait for more.
-        let mut input = Input::open(path, || printer.borrow_mut().flush())?;
+        let flush = || printer.borrow_mut().as_mut().map_or(Ok(()), Printer::flush);
+        let mut input = Input::open(path, flush)?;
+        if self.protocol.is_none() {
+            let found = fit::protocol(&mut input, settings);
+            settings.protocol = found.with_context(|| format!("cannot read {name}"))?;
+            complain(&format!("decoding as -p {}", settings.protocol.name));
+        }
+        let (out, medium) = (io::stdout().lock(), settings.protocol.medium);
+        printer.replace(Some(Printer::new(out, self.format, medium, has_colour())));
         let mut tally = Tally::default();
         let remarks = capture::decode(&mut input, settings, &mut |record| {
             tally.count(record);
-            printer.borrow_mut().print(record);
+            printer.borrow_mut().iter_mut().for_each(|printer| printer.print(record));
         });
         let head = input.close();
-        printer.into_inner().finish().context("cannot write the output")?;
-        let name = path.map_or("standard input".into(), |path| path.to_string_lossy());
+        printer.take().map_or(Ok(()), Printer::finish).context("cannot write the output")?;
         let remarks = remarks.with_context(|| format!("cannot read {name}"))?;
 
         let advice = advice::on(&tally, &head, settings);

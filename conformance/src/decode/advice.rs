@@ -1,18 +1,13 @@
 //! When a capture decodes badly, tries its start with other settings and names those that fit.
 
-use super::Tally;
-use crate::{
-    capture::{self, Form, Settings},
-    dissect::Medium,
-    protocols::{
-        PROTOCOLS, Protocol,
-        entry::{Clues, Syntax},
-    },
+use super::{
+    Tally,
+    fit::{self, GOOD_FIT, POOR_FIT, is_credible, is_lenient},
 };
-
-/// In percent of the bytes that are frames.
-const GOOD_FIT: u64 = 80;
-const POOR_FIT: u64 = 50;
+use crate::{
+    capture::{Form, Settings},
+    protocols::PROTOCOLS,
+};
 
 pub struct Advice {
     pub text: String,
@@ -24,9 +19,8 @@ pub fn on(own: &Tally, head: &[u8], settings: Settings<'_>) -> Option<Advice> {
     if head.is_empty() || own.fit() >= GOOD_FIT && !own.has_invalid() {
         return None;
     }
-    let fits = |mut head: &[u8], settings| {
-        let mut tally = Tally::default();
-        capture::decode(&mut head, settings, &mut |record| tally.count(record)).ok()?;
+    let fits = |head: &[u8], settings| {
+        let (tally, _) = fit::tally(head, settings).ok()?;
         Some(tally).filter(|tally| tally.fit() >= GOOD_FIT.max(own.fit() + 1))
     };
     // The end of a long capture may be what is at fault.
@@ -54,21 +48,12 @@ pub fn on(own: &Tally, head: &[u8], settings: Settings<'_>) -> Option<Advice> {
     let rivals = PROTOCOLS.iter().filter_map(|&protocol| {
         let rival = Settings { from: settings.from, ..Settings::new(protocol) };
         let tally = fits(head, Settings { form, ..rival }).or_else(|| fits(head, rival))?;
-        let is_marked = protocol.medium == Medium::Payloads || head.contains(&b'$');
-        let is_credible = !is_lenient(protocol) || own.frames == 0 && tally.is_clean() && is_marked;
-        let clean = (tally.frames - tally.suspect) * 100 / tally.frames;
-        let rank = (!is_lenient(protocol), tally.fit(), clean, tally.values > 0);
-        (is_credible && protocol.name != settings.protocol.name).then_some((rank, protocol.name))
+        let is_rival = protocol.name != settings.protocol.name
+            && is_credible(protocol, &tally, head)
+            && (own.frames == 0 || !is_lenient(protocol));
+        is_rival.then_some((protocol, tally))
     });
-    let rivals: Vec<_> = rivals.collect();
-    let best = rivals.iter().map(|(rank, _)| rank).max()?;
-    let names: Vec<_> =
-        rivals.iter().filter(|(rank, _)| rank == best).map(|(_, name)| *name).collect();
-    let text = format!("the input fits -p {} better", names.join(" or -p "));
-    Some(Advice { text, is_decisive: own.fit() < POOR_FIT })
-}
-
-/// With neither a start mark nor a checksum, it fits much by accident.
-fn is_lenient(protocol: &Protocol) -> bool {
-    protocol.medium == Medium::Payloads || matches!(protocol.clues, Clues::Text(Syntax::Free))
+    let rivals = fit::best(rivals.collect());
+    let text = format!("the input fits {} better", fit::names(&rivals));
+    (!rivals.is_empty()).then(|| Advice { text, is_decisive: own.fit() < POOR_FIT })
 }

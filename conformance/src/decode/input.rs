@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, IsTerminal, Read, Write},
+    io::{self, Cursor, ErrorKind, IsTerminal, Read, Write},
     path::Path,
 };
 
@@ -18,7 +18,16 @@ pub struct Input<F> {
     reader: Box<dyn Read>,
     before_read: F,
     head: Vec<u8>,
+    /// What was read to find the protocol, and is given out first. Then comes the silence after it.
+    ahead: Cursor<Vec<u8>>,
+    is_silence_due: bool,
     progress: Option<Progress>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pause {
+    Silence,
+    End,
 }
 
 struct Progress {
@@ -43,7 +52,31 @@ impl<F> Input<F> {
         // Records that scroll by are progress enough.
         let is_shown = len >= LONG && io::stderr().is_terminal() && !io::stdout().is_terminal();
         let progress = is_shown.then_some(Progress { read: 0, len });
-        Ok(Self { reader, before_read, head: Vec::new(), progress })
+        Ok(Self {
+            reader,
+            before_read,
+            head: Vec::new(),
+            ahead: Cursor::default(),
+            is_silence_due: false,
+            progress,
+        })
+    }
+
+    /// Reads once more without using the input up. Returns all that was read so, and any pause.
+    pub fn look_ahead(&mut self) -> io::Result<(&[u8], Option<Pause>)> {
+        let mut piece = [0; 8 << 10];
+        let pause = match self.reader.read(&mut piece) {
+            Ok(0) => Some(Pause::End),
+            Ok(len) => {
+                self.ahead.get_mut().extend(&piece[..len]);
+                None
+            }
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Some(Pause::Silence),
+            Err(error) if error.kind() == ErrorKind::Interrupted => None,
+            Err(error) => return Err(error),
+        };
+        self.is_silence_due = pause == Some(Pause::Silence);
+        Ok((self.ahead.get_ref(), pause))
     }
 
     /// Returns the start of the input.
@@ -58,7 +91,13 @@ impl<F> Input<F> {
 impl<F: FnMut() -> io::Result<()>> Read for Input<F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         (self.before_read)()?;
-        let count = self.reader.read(buffer)?;
+        let count = match self.ahead.read(buffer)? {
+            0 if std::mem::take(&mut self.is_silence_due) => {
+                return Err(ErrorKind::WouldBlock.into());
+            }
+            0 => self.reader.read(buffer)?,
+            count => count,
+        };
         self.head.extend(&buffer[..count.min(HEAD_LEN - self.head.len())]);
         if let Some(Progress { read, len }) = &mut self.progress {
             let shown = *read * 100 / *len;

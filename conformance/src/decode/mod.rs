@@ -5,6 +5,8 @@
 #[cfg(feature = "cli")]
 pub(crate) mod advice;
 #[cfg(feature = "cli")]
+pub(crate) mod fit;
+#[cfg(feature = "cli")]
 mod input;
 #[cfg(feature = "cli")]
 mod live;

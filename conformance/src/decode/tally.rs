@@ -19,7 +19,7 @@ pub struct Tally {
     unreadable: u64,
     first_unreadable: Vec<u64>,
     /// The bytes that the protocol explains, and all bytes.
-    explained: u64,
+    pub explained: u64,
     total: u64,
 }
 

@@ -3,7 +3,13 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::{Entry, Frame, Log, data_bytes, data_run, identifier, is_decimal, is_hex};
-use crate::slcan::REMOTE;
+use crate::{
+    capture::{
+        looks::{has_word, resembles_traffic},
+        prefix::Prefix,
+    },
+    slcan::REMOTE,
+};
 
 /// The words after the timestamp, if they are in either form.
 pub fn entry<'a>(words: &[&'a str]) -> Option<Result<Entry<'a>>> {
@@ -14,6 +20,21 @@ pub fn entry<'a>(words: &[&'a str]) -> Option<Result<Entry<'a>>> {
         (_, [bus, frame, rest @ ..]) if frame.contains('#') => Some(log(bus, frame, rest)),
         _ => None,
     }
+}
+
+/// A logger's words and then a frame, which a mark or an interface vouches for: `DEBUG TX 42C#010E`.
+pub fn among_words(line: &str) -> Option<Result<Entry<'_>>> {
+    let (head, frame) = line.rsplit_once(' ').filter(|(_, frame)| frame.contains('#'))?;
+    let is_interface =
+        |word: &&str| word.contains("can") && word.ends_with(|c: char| c.is_ascii_digit());
+    let (prefix, bus) = (Prefix::gather(head), head.rsplit(' ').next().filter(is_interface));
+    let is_frame = (bus.is_some() || prefix.ends_in_mark) && has_word(head) && !head.contains('#');
+    (is_frame && !prefix.is_doubted && resembles_traffic(frame)).then(|| {
+        match log(bus.unwrap_or_default(), frame, &[])? {
+            Entry::Frame(frame) => Ok(Entry::Frame(Frame { time: prefix.time, ..frame })),
+            other => Ok(other),
+        }
+    })
 }
 
 /// `can0 42C#010E`, with `R` or `T` after it under `-x`.

@@ -2,6 +2,7 @@
 
 mod asc;
 mod candump;
+mod named;
 mod trc;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -9,7 +10,8 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{
     Channel, Event, Form,
     lines::{self, Line, Reader},
-    log::{Log, is_decimal, is_hex},
+    log::Log,
+    looks::{is_decimal, is_hex},
     prefix::Prefix,
     skipped,
 };
@@ -34,6 +36,8 @@ enum Entry<'a> {
     Frame(Frame<'a>),
     /// A CAN FD or CAN XL frame, at this time.
     Flexible(Option<f64>),
+    /// A frame that is known by its parts' names, but cannot be read.
+    Damaged(anyhow::Error),
     /// A header, a status or a command.
     Other,
 }
@@ -48,6 +52,7 @@ pub struct CanLog<'s> {
     doubtful: Option<(u64, u32)>,
     asc: asc::Header,
     trc: trc::Header,
+    named: named::Named,
     candump_clock: candump::Clock,
     slcan_millis: u64,
 }
@@ -63,12 +68,30 @@ impl<'s> CanLog<'s> {
             doubtful: None,
             asc,
             trc,
+            named: named::Named::new(wanted),
             candump_clock,
             slcan_millis: 0,
         }
     }
 
     fn entry<'a>(&mut self, text: &'a str) -> Result<Entry<'a>> {
+        let named = match self.named.row(text).filter(|_| !lines::is_comment(text)) {
+            Some(row) => row,
+            None => match self.unnamed(text) {
+                Err(cause) if matches!(self.wanted, Form::Auto | Form::Hex | Form::Decimal) => {
+                    self.named.other(text).or_else(|| candump::among_words(text)).ok_or(cause)?
+                }
+                entry => return entry,
+            },
+        };
+        if matches!(named, Ok(Entry::Frame(_))) {
+            self.seen.get_or_insert(Form::Hex);
+        }
+        Ok(named.unwrap_or_else(Entry::Damaged))
+    }
+
+    /// The forms in which each part of a frame has its fixed place.
+    fn unnamed<'a>(&mut self, text: &'a str) -> Result<Entry<'a>> {
         if self.trc.read(text) || lines::is_comment(text) || candump::is_error_detail(text) {
             return Ok(Entry::Other);
         }
@@ -146,7 +169,7 @@ impl<'s> CanLog<'s> {
     fn settle_doubt(&mut self) {
         match self.doubtful.take() {
             Some((number, id)) if self.seen.is_some() => {
-                self.log.title(number, &format!("{id:03X}"), "it is not like the lines after it");
+                self.log.chatter(number, &format!("{id:03X}"), "it is not like the lines after it");
             }
             Some((number, id)) => {
                 self.log.data(Chunk { can_id: Some(id), line: Some(number), ..Chunk::default() });
@@ -181,6 +204,7 @@ impl Reader for CanLog<'_> {
                     flexible_note(self.protocol),
                 )));
             }
+            Ok(Entry::Damaged(cause)) => self.log.damaged(number, &text, cause),
             Ok(Entry::Other) => {}
             Err(cause) => self.log.unreadable(number, &text, cause),
         }

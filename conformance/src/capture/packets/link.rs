@@ -5,7 +5,11 @@ use std::net::{IpAddr, SocketAddr};
 use etherparse::{EtherType, LaxNetSlice, LaxSlicedPacket, TransportSlice};
 use pcap_parser::Linktype;
 
-use super::tcp::{self, Connections, Segment};
+use super::{
+    USB_ADVICE,
+    tcp::{self, Connections, Segment},
+    udp::Servers,
+};
 use crate::{
     capture::{Channel, Event, Events, can::flexible_note, skipped},
     dissect::{Chunk, Medium},
@@ -16,6 +20,8 @@ use crate::{
 const SOCKETCAN: Linktype = Linktype(227);
 /// The link types that are free for private use, here for what a serial line carried.
 const USER: std::ops::RangeInclusive<i32> = 147..=162;
+/// USB as FreeBSD, Linux, USBPcap, macOS and sniffers in hardware record it.
+const USB: [i32; 9] = [186, 189, 220, 249, 266, 288, 293, 294, 295];
 /// Linux's protocol numbers for CAN, CAN FD and CAN XL.
 const CAN: u16 = 0x0C;
 const CAN_XL: u16 = 0x0E;
@@ -32,6 +38,7 @@ pub struct Links<'p, 's> {
     protocol: &'p Protocol,
     events: Events<'s>,
     connections: Connections,
+    servers: Servers,
     count: u64,
     /// How many packets were of other protocols, and the link type of the last.
     foreign: (u64, Linktype),
@@ -40,7 +47,14 @@ pub struct Links<'p, 's> {
 impl<'p, 's> Links<'p, 's> {
     pub fn new(protocol: &'p Protocol, events: Events<'s>) -> Self {
         let connections = Connections::new(tcp::service_of(protocol));
-        Self { protocol, events, connections, count: 0, foreign: (0, Linktype::NULL) }
+        Self {
+            protocol,
+            events,
+            connections,
+            servers: Servers::default(),
+            count: 0,
+            foreign: (0, Linktype::NULL),
+        }
     }
 
     pub fn packet(&mut self, packet: &Packet<'_>) {
@@ -53,7 +67,9 @@ impl<'p, 's> Links<'p, 's> {
     /// Reports what is still held, and returns how many packets there were.
     pub fn finish(mut self) -> u64 {
         self.connections.finish(self.events);
-        if let (foreign @ 1.., Linktype(link)) = self.foreign {
+        if USB.contains(&self.foreign.1.0) {
+            (self.events)(Event::Remark(USB_ADVICE.into()));
+        } else if let (foreign @ 1.., Linktype(link)) = self.foreign {
             let (count, name) = (self.count, self.protocol.name);
             (self.events)(Event::Remark(format!(
                 "{foreign} of {count} packets (link type {link}) do not carry {name} and were passed over"
@@ -136,7 +152,19 @@ impl<'p, 's> Links<'p, 's> {
             }
             _ => return None,
         };
-        let TransportSlice::Tcp(tcp) = sliced.transport? else { return None };
+        let tcp = match sliced.transport? {
+            TransportSlice::Tcp(tcp) => tcp,
+            TransportSlice::Udp(udp) if self.protocol.medium.is_stream() => {
+                let ends = [(source, udp.source_port()), (destination, udp.destination_port())];
+                let chunk = Chunk { data: udp.payload(), time: packet.time, ..Chunk::default() };
+                let ends = ends.map(SocketAddr::from);
+                return self
+                    .servers
+                    .datagram(self.protocol, ends, chunk, self.events)
+                    .then_some(());
+            }
+            _ => return None,
+        };
         let segment = Segment {
             source: SocketAddr::new(source, tcp.source_port()),
             destination: SocketAddr::new(destination, tcp.destination_port()),

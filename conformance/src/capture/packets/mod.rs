@@ -2,6 +2,7 @@
 
 mod link;
 mod tcp;
+mod udp;
 
 use anyhow::{Result, bail, ensure};
 use link::{Links, Packet};
@@ -19,6 +20,9 @@ pub const MAGICS: [&[u8]; 6] = [
     b"\xA1\xB2\x3C\x4D",
     b"\x34\xCD\xB2\xA1",
 ];
+
+pub const USB_ADVICE: &str = "this is a USB capture, and each adapter wraps the bytes in its own way; \
+    log them with a port monitor, or decode the output of `tshark -r FILE -T fields -e usb.capdata`";
 
 const LARGEST_BLOCK: usize = 4 << 20;
 const MOST_INTERFACES: usize = 4096;

@@ -262,6 +262,6 @@ pub fn service_of(protocol: &Protocol) -> Option<TcpService> {
 }
 
 /// A serial server may listen on another protocol's usual port.
-fn is_usual(port: u16) -> bool {
+pub fn is_usual(port: u16) -> bool {
     PROTOCOLS.iter().copied().filter_map(service_of).any(|service| service.port == port)
 }

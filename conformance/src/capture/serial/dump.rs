@@ -1,11 +1,18 @@
 //! Hex with a column in front: the offsets of xxd, hexdump, od and Wireshark, or a count or a time.
 
 use anyhow::{Result, bail, ensure};
+use codec_core::Direction;
 
-use super::spelling::{self, Group};
-use crate::capture::{
-    Form,
-    log::{is_decimal, is_hex},
+use super::{
+    spelling::{self, Group},
+    wire::Wire,
+};
+use crate::{
+    capture::{
+        Form, lines,
+        looks::{is_decimal, is_hex},
+    },
+    dissect::Chunk,
 };
 
 /// The most bytes that one `*` may stand for.
@@ -15,7 +22,7 @@ pub struct Row<'a> {
     column: &'a str,
     pub bytes: Vec<u8>,
     /// The groups were 16-bit words, low byte first, so the last one may be padded.
-    pub has_words: bool,
+    has_words: bool,
     has_text: bool,
 }
 
@@ -23,12 +30,25 @@ pub enum Reading<'a> {
     Row(Result<Row<'a>>),
     /// The first group could be a column or data.
     Ambiguous,
+    /// A `*`, which the next row's offset will explain.
+    Repeat,
     Plain,
+}
+
+/// A log may hold a dump for each direction, with its own offsets.
+#[derive(Default)]
+pub struct Dumps {
+    sides: [Dump; 2],
+    /// Each line is a payload, but the rows of a dump are one together.
+    has_payloads: bool,
+    /// Bytes that wait for the next row: a payload's, or a zero that may be padding.
+    held: Vec<u8>,
+    held_place: Chunk<'static>,
 }
 
 /// One side's dump so far.
 #[derive(Default)]
-pub struct Dump {
+struct Dump {
     /// Of the column, or 0 before the first row.
     width: usize,
     /// Each radix that the column can be in, with the offset that is then due.
@@ -40,7 +60,7 @@ pub struct Dump {
 }
 
 /// How a row follows on those before it.
-pub enum Link {
+enum Link {
     /// It starts afresh.
     Start,
     /// It goes on after these bytes, which a `*` stood for.
@@ -50,8 +70,83 @@ pub enum Link {
     Broken,
 }
 
+impl Dumps {
+    pub fn new(has_payloads: bool) -> Self {
+        Self { has_payloads, ..Self::default() }
+    }
+
+    pub fn read<'a>(&mut self, side: usize, text: &'a str, form: Form) -> Reading<'a> {
+        let dump = &mut self.sides[side];
+        if text == "*" && !dump.last_row.is_empty() {
+            dump.is_repeating = true;
+            return Reading::Repeat;
+        }
+        if form == Form::Decimal { Reading::Plain } else { dump.read(text, form) }
+    }
+
+    /// Passes on a row. If it goes on from the one before, `mark` still holds for it.
+    pub fn row(
+        &mut self,
+        side: usize,
+        row: &Row<'_>,
+        text: &str,
+        mut place: Chunk<'static>,
+        mark: Option<Direction>,
+        wire: &mut Wire<'_>,
+    ) {
+        let link = self.sides[side].link(row);
+        if !matches!(link, Link::Start) {
+            place.from = place.from.or(mark);
+        }
+        match link {
+            Link::Start => self.finish(wire),
+            Link::After(repeated) => self.held.extend(repeated),
+            Link::Unpadded => _ = self.held.pop(),
+            Link::Broken => {
+                self.finish(wire);
+                let cause =
+                    "its offset does not follow from the rows before it, so bytes are missing";
+                wire.damaged(place.line.unwrap_or_default(), text, cause);
+            }
+        }
+        if row.has_words {
+            wire.log().remark("the dump has 16-bit words, which were read low byte first");
+        }
+        if !self.has_payloads || self.held.len() > lines::LONGEST {
+            self.finish(wire);
+        }
+        if self.held.is_empty() {
+            self.held_place = place;
+        }
+        self.held.extend(&row.bytes);
+        if !self.has_payloads {
+            let may_be_padded = row.has_words && row.bytes.last() == Some(&0);
+            let padding = self.held.split_off(self.held.len() - usize::from(may_be_padded));
+            self.finish(wire);
+            self.held = padding;
+        }
+    }
+
+    /// Sees a line that cannot be read. If it may have been a row, any offset is right after it.
+    pub fn interrupt(&mut self, side: usize, may_be_row: bool, wire: &mut Wire<'_>) {
+        if may_be_row {
+            self.sides[side] = Dump { width: self.sides[side].width, ..Dump::default() };
+            self.held.retain(|_| !self.has_payloads);
+        }
+        self.finish(wire);
+    }
+
+    /// Passes on what is held.
+    pub fn finish(&mut self, wire: &mut Wire<'_>) {
+        if !self.held.is_empty() {
+            wire.data(Chunk { data: &self.held, ..self.held_place });
+            self.held.clear();
+        }
+    }
+}
+
 impl Dump {
-    pub fn read<'a>(&self, text: &'a str, form: Form) -> Reading<'a> {
+    fn read<'a>(&self, text: &'a str, form: Form) -> Reading<'a> {
         let (first, body) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
         let unmarked = first.strip_suffix([':', ')', '.']);
         let column = unmarked.unwrap_or(first).trim_start_matches("0x").trim_end_matches('h');
@@ -97,18 +192,7 @@ impl Dump {
         Reading::Row(groups.and_then(|groups| row.fill(&groups, is_od)).map(|()| row))
     }
 
-    /// Notes a `*`. False if there is no row that it could repeat.
-    pub fn repeat(&mut self) -> bool {
-        self.is_repeating = !self.last_row.is_empty();
-        self.is_repeating
-    }
-
-    /// After a line that cannot be read, any offset is right.
-    pub fn lose_count(&mut self) {
-        *self = Self { width: self.width, ..Self::default() };
-    }
-
-    pub fn link(&mut self, row: &Row<'_>) -> Link {
+    fn link(&mut self, row: &Row<'_>) -> Link {
         let offset = |radix| u64::from_str_radix(row.column, radix).ok();
         // How far beyond its due offset the row starts, in each radix.
         let jumps: Vec<_> = (self.due.iter())
@@ -177,15 +261,22 @@ impl Row<'_> {
             8 if groups.len() > 1 || self.has_text => {
                 bail!("the byte order of its groups is unknown; dump single bytes, as xxd -g1 does")
             }
-            _ if is_od && spelling::is_unpadded(groups) => bail!("its bytes are not hex"),
-            _ => self.bytes = spelling::bytes(groups, false)?,
+            _ if spelling::is_unpadded(groups)
+                && (is_od || groups.iter().all(|group| is_decimal(group.digits))) =>
+            {
+                bail!("its bytes are not hex")
+            }
+            _ => self.bytes = spelling::bytes(groups)?,
         }
         Ok(())
     }
 
     /// A dump of a whole packet has headers that would be taken for traffic.
-    pub fn starts_ethernet_frame(&self) -> bool {
-        let is_ip = matches!(self.bytes.get(12..), Some([8, 0, 0x45, _] | [0x86, 0xDD, 0x60, _]));
-        self.column == "0000" && is_ip
+    pub fn starts_packet(&self) -> bool {
+        let is_ethernet =
+            matches!(self.bytes.get(12..), Some([8, 0, 0x45, _] | [0x86, 0xDD, 0x60, _]));
+        // tcpdump -X starts at the IP header, which says that TCP or UDP follows.
+        let is_ip = matches!(self.bytes[..], [0x45, 0, 0..=5, _, _, _, 0 | 0x40, 0, _, 6 | 17, ..]);
+        self.column == "0000" && (is_ethernet || is_ip)
     }
 }

@@ -1,37 +1,39 @@
-//! Lines of hex, with whatever stands around the bytes.
+//! Lines of bytes in hex or decimal, among whatever else a tool logs.
 
-use anyhow::{Result, anyhow, bail, ensure};
-use codec_core::Direction;
+use anyhow::{Result, anyhow, bail};
+use codec_core::Direction::{self, Device};
 
 use super::{
-    dump::{Dump, Link, Reading, Row},
-    literal, spelling,
+    dump::{Dumps, Reading},
+    judge::{Judge, NO_TRAFFIC, is_damaged},
+    quirks::Quirks,
+    run::{Run, Shape},
+    spelling::Numbers,
+    wire::Wire,
 };
 use crate::{
     capture::{
         Form, lines,
-        log::{Log, is_hex, resembles_traffic},
-        prefix::Prefix,
+        looks::{has_word, is_hex, resembles_traffic},
+        prefix::{Prefix, last_count},
+        trial::TELLING,
     },
     dissect::Chunk,
 };
 
 const AMBIGUOUS: &str = "its first group could be data, or an offset, count or time; \
                          give --input hex if it is data, and --input dump if it is not";
+/// How many marked runs of bytes one line may have.
+const MOST_RUNS: usize = 16;
 
 pub struct HexLog {
     form: Form,
-    /// Each line is a payload, but the rows of a dump are one together.
     has_payloads: bool,
-    /// A log may hold a dump for each direction, with its own offsets.
-    dumps: [Dump; 2],
-    /// Bytes that wait for the next row: a payload's, or a zero that may be padding.
-    held: Vec<u8>,
-    held_place: Chunk<'static>,
+    dumps: Dumps,
     /// The mark of the last line that had one, and how far that line was indented.
     last_mark: Option<(Direction, usize)>,
-    is_surely_hex: bool,
     has_colons: bool,
+    quirks: Quirks,
 }
 
 impl HexLog {
@@ -39,162 +41,159 @@ impl HexLog {
         Self {
             form,
             has_payloads,
-            dumps: Default::default(),
-            held: Vec::new(),
-            held_place: Chunk::default(),
+            dumps: Dumps::new(has_payloads),
             last_mark: None,
-            is_surely_hex: form != Form::Auto,
             has_colons: false,
+            quirks: Quirks::default(),
         }
     }
 
-    pub fn line(
-        &mut self,
-        number: u64,
-        text: &str,
-        heading: &mut Prefix,
-        log: &mut Log<'_>,
-    ) -> Result<()> {
-        let text = &*lines::visible(text);
+    pub fn line(&mut self, number: u64, text: &str, wire: &mut Wire<'_>) -> Result<()> {
+        let mut text = &*lines::visible(text);
         if lines::is_comment(text) {
             return Ok(());
         }
-        let blanks = text.chars().take_while(|c| c.is_whitespace());
-        let indent: usize = blanks.map(|blank| if blank == '\t' { 8 } else { 1 }).sum();
-        // Three bytes with colons between them look like a time of day.
-        let is_bytes = self.has_colons && text.trim().split(':').all(is_hex);
-        let (prefix, rest) =
-            if is_bytes { (Prefix::default(), text.trim()) } else { Prefix::split_labelled(text) };
-        if prefix.from.is_some() || rest.is_empty() && prefix.time.is_some() {
-            *heading = if rest.is_empty() { prefix } else { Prefix::default() };
-            self.last_mark = prefix.from.map(|from| (from, indent));
-        }
-        let is_wrapped = |&(_, marked): &(Direction, usize)| indent > marked;
-        let wrapped = self.last_mark.filter(is_wrapped).map(|(from, _)| from);
-        let (from, time) = (prefix.from.or(heading.from).or(wrapped), prefix.time.or(heading.time));
-        let place = Chunk { from, time, line: Some(number), ..Chunk::default() };
-
-        // Wireshark indents what the server sent.
-        let side = usize::from(from.map_or(indent >= 4, |from| from == Direction::Device));
-        let result = match self.dumps[side].read(rest, self.form) {
-            _ if rest == "*" && self.dumps[side].repeat() => return Ok(()),
-            _ if rest == "*" && log.has_started() => {
-                Err(anyhow!("nothing says how often to repeat"))
-            }
-            Reading::Row(Ok(row)) if row.starts_ethernet_frame() => {
-                bail!("line {number} starts the dump of a whole packet; convert it with text2pcap")
-            }
-            Reading::Row(row) => row.map(|row| self.row(side, &row, text, place, log)),
-            Reading::Ambiguous if !log.has_started() => bail!("line {number}: {AMBIGUOUS}"),
-            Reading::Ambiguous => Err(anyhow!(AMBIGUOUS)),
-            Reading::Plain => self.plain(rest, &prefix, log.has_started()).map(|data| {
-                if !data.is_empty() {
-                    self.finish(log);
-                    log.data(Chunk { data: &data, ..place });
-                }
-            }),
-        };
-        if let Err(cause) = result {
-            if self.has_payloads && resembles_traffic(text) {
-                self.held.clear();
-            }
-            self.finish(log);
-            if prefix.from.is_some() && log.has_started() {
-                log.damaged(number, text, cause);
-            } else {
-                log.unreadable(number, text, cause);
-            }
-            if resembles_traffic(text) {
-                self.dumps[side].lose_count();
+        // As in `TX: 01 03 RX: 01 83`.
+        for _ in 0..MOST_RUNS {
+            text = self.part(number, text, wire)?;
+            if !resembles_traffic(text) || Prefix::split_labelled(text).0.from.is_none() {
+                break;
             }
         }
         Ok(())
     }
 
     /// Passes on what is held.
-    pub fn finish(&mut self, log: &mut Log<'_>) {
-        if !self.held.is_empty() {
-            log.data(Chunk { data: &self.held, ..self.held_place });
-            self.held.clear();
-        }
+    pub fn finish(&mut self, wire: &mut Wire<'_>) {
+        self.dumps.finish(wire);
     }
 
-    fn plain(&mut self, text: &str, prefix: &Prefix, has_started: bool) -> Result<Vec<u8>> {
-        if let Some(bytes) = literal::strings(text) {
-            return bytes;
+    /// Reads up to the end of the first run of bytes, and returns what follows it.
+    fn part<'t>(&mut self, number: u64, text: &'t str, wire: &mut Wire<'_>) -> Result<&'t str> {
+        let blanks = text.chars().take_while(|c| c.is_whitespace());
+        let indent: usize = blanks.map(|blank| if blank == '\t' { 8 } else { 1 }).sum();
+        // Three bytes with colons between them look like a time of day.
+        let is_bytes = self.has_colons && text.trim().split(':').all(is_hex);
+        let (prefix, rest) =
+            if is_bytes { (Prefix::default(), text.trim()) } else { Prefix::split_labelled(text) };
+        let is_header = rest.is_empty() || last_count(text).is_some();
+        if is_header && self.header(number, text, indent, wire) {
+            return Ok("");
         }
-        let text = spelling::before_text_column(text)
-            .unwrap_or_else(|| without_remark(literal::elements(lines::before_comment(text))));
-        // A rule between lines, or the end of an array.
-        if text.chars().all(|c| c.is_whitespace() || "{}[]();,-=_~+*".contains(c)) {
-            return Ok(Vec::new());
-        }
-        let groups = spelling::groups(text).or_else(|error| {
-            // A label of the logger's own, if what follows is too long for a title's number.
-            let (label, rest) = text.split_once(": ").unwrap_or_default();
-            let groups = spelling::groups(rest).ok().filter(|_| !resembles_traffic(label));
-            groups
-                .filter(|groups| groups.len() >= 4 || has_started && label.len() == 1)
-                .ok_or(error)
-        })?;
-        let is_title = !has_started && !self.is_surely_hex && spelling::is_heading(&groups);
-        ensure!(!is_title, "it looks like a title; if it is data, give --input hex");
-        let bytes = spelling::bytes(&groups, self.is_surely_hex)?;
-        if let Some(length) = prefix.length.filter(|&length| length != bytes.len()) {
-            let is_wrapped = length > bytes.len() && bytes.len() % 8 == 0 && !self.has_payloads;
-            ensure!(is_wrapped, "its length is {length}, but it has {} bytes", bytes.len());
-        }
-        self.is_surely_hex |= spelling::is_unpadded(&groups);
-        self.has_colons = groups.get(1).map_or(self.has_colons, |second| second.gap == ":");
-        Ok(bytes)
-    }
-
-    fn row(
-        &mut self,
-        side: usize,
-        row: &Row<'_>,
-        text: &str,
-        mut place: Chunk<'static>,
-        log: &mut Log<'_>,
-    ) {
-        let link = self.dumps[side].link(row);
-        if !matches!(link, Link::Start) {
-            place.from = place.from.or(self.last_mark.map(|(from, _)| from));
-        }
-        match link {
-            Link::Start => self.finish(log),
-            Link::After(repeated) => self.held.extend(repeated),
-            Link::Unpadded => _ = self.held.pop(),
-            Link::Broken => {
-                self.finish(log);
-                let cause =
-                    "its offset does not follow from the rows before it, so bytes are missing";
-                log.damaged(place.line.unwrap_or_default(), text, cause);
+        // Wireshark indents what the server sent.
+        let from = prefix.from.or(wire.header_mark()).or(self.wrapped(indent));
+        let side = usize::from(from.map_or(indent >= 4, |from| from == Device));
+        let result = match self.dumps.read(side, rest, self.form) {
+            Reading::Repeat => return Ok(""),
+            Reading::Row(Ok(row)) if row.starts_packet() => {
+                bail!("line {number} starts the dump of a whole packet; convert it with text2pcap")
             }
+            Reading::Row(Ok(row)) => {
+                let uncounted = Prefix::only(prefix.time, prefix.from);
+                let place = self.place(number, &uncounted, row.bytes.len(), indent, wire);
+                let mark = self.last_mark.map(|(from, _)| from);
+                self.dumps.row(side, &row, text, place, mark, wire);
+                Ok("")
+            }
+            Reading::Row(Err(cause))
+                if !has_word(rest) || prefix.from.is_none() && resembles_traffic(rest) =>
+            {
+                Err(cause)
+            }
+            Reading::Ambiguous if !wire.has_started() => bail!("line {number}: {AMBIGUOUS}"),
+            Reading::Ambiguous => Err(anyhow!(AMBIGUOUS)),
+            _ if rest == "*" && wire.has_started() => {
+                Err(anyhow!("nothing says how often to repeat"))
+            }
+            // A rule between lines, or the end of an array.
+            _ if rest.chars().all(|c| c.is_whitespace() || "{}[]();,-=_~+*".contains(c)) => Ok(""),
+            _ => self.plain(number, text, (prefix, rest), indent, wire),
+        };
+        Ok(result.unwrap_or_else(|cause| {
+            let is_traffic = resembles_traffic(text);
+            self.dumps.interrupt(side, is_traffic, wire);
+            if is_traffic || wire.has_started() && is_damaged(&prefix, rest, wire.has_marks()) {
+                wire.damaged(number, text, cause);
+            } else if !self.header(number, text, indent, wire) {
+                self.last_mark = None;
+                wire.chatter(number, text, cause);
+            }
+            ""
+        }))
+    }
+
+    fn header(&mut self, number: u64, text: &str, indent: usize, wire: &mut Wire<'_>) -> bool {
+        let Some(header) = Prefix::header(text) else { return false };
+        self.last_mark = header.from.map(|from| (from, indent));
+        wire.head(number, header);
+        true
+    }
+
+    /// A mark holds for the lines that are indented under it.
+    fn wrapped(&self, indent: usize) -> Option<Direction> {
+        self.last_mark.filter(|&(_, marked)| indent > marked).map(|(from, _)| from)
+    }
+
+    fn place(
+        &mut self,
+        number: u64,
+        prefix: &Prefix,
+        len: usize,
+        indent: usize,
+        wire: &mut Wire<'_>,
+    ) -> Chunk<'static> {
+        self.last_mark = prefix.from.map(|from| (from, indent)).or(self.last_mark);
+        let place = wire.place(number, prefix, len);
+        Chunk { from: place.from.or(self.wrapped(indent)), ..place }
+    }
+
+    /// Reads a line that is no row of a dump.
+    fn plain<'t>(
+        &mut self,
+        number: u64,
+        text: &'t str,
+        (prefix, rest): (Prefix, &'t str),
+        indent: usize,
+        wire: &mut Wire<'_>,
+    ) -> Result<&'t str> {
+        let run = Run::find(text, prefix, rest);
+        let is_bare = run.as_ref().is_ok_and(|run| run.is_bare);
+        if let Some(quirk) = if is_bare { None } else { self.quirks.find(number, text) } {
+            return self.quirks.apply(quirk, number, text, run, wire).map(|()| "");
         }
-        if row.has_words {
-            log.remark("the dump has 16-bit words, which were read low byte first");
+        let mut run = run?;
+        let judge = Judge { run: &run, wire, may_wrap: !self.has_payloads };
+        let is_traffic = judge.is_traffic(self.form)?;
+        self.finish(wire);
+        if !is_traffic {
+            self.last_mark = None;
+            wire.chatter(number, text, NO_TRAFFIC);
+            return Ok("");
         }
-        if !self.has_payloads || self.held.len() > lines::LONGEST {
-            self.finish(log);
-        }
-        if self.held.is_empty() {
-            self.held_place = place;
-        }
-        self.held.extend(&row.bytes);
-        if !self.has_payloads {
-            let may_be_padded = row.has_words && row.bytes.last() == Some(&0);
-            let padding = self.held.split_off(self.held.len() - usize::from(may_be_padded));
-            self.finish(log);
-            self.held = padding;
-        }
+        run.prefix.from = run.prefix.from.or(self.quirks.bracket_mark(run.text));
+        let place = self.place(number, &run.prefix, run.numbers.len(), indent, wire);
+        self.has_colons = run.text.get(2..3).map_or(self.has_colons, |gap| gap == ":");
+        wire.note_wording(run.prefix.from, run.head);
+        // Python's `hexlify` gives a string of hex digits.
+        let unhexed =
+            run.numbers.unhexed().filter(|it| run.shape == Shape::String && wire.fits(it));
+        wire.numbers(unhexed.unwrap_or(run.numbers), place, text, false);
+        Ok(run.tail)
     }
 }
 
-/// The line without a last remark in parentheses, such as `(8 bytes)`.
-fn without_remark(text: &str) -> &str {
-    match text.strip_suffix(')').and_then(|text| text.rsplit_once(" (")) {
-        Some((data, remark)) if spelling::groups(remark).is_err() => data,
-        _ => text,
+/// The bytes that the line seems to spell, whatever stands before it in the log.
+pub fn bytes_of(text: &str) -> Option<Numbers> {
+    let text = &*lines::visible(text);
+    let (prefix, rest) = Prefix::split_labelled(text);
+    if lines::is_comment(text) || last_count(text).is_some() {
+        return None;
     }
+    if let Reading::Row(row) = Dumps::new(false).read(0, rest, Form::Hex) {
+        return row.ok().map(|row| Numbers::string(row.bytes));
+    }
+    let run = Run::find(text, prefix, rest).ok()?;
+    let is_telling = run.numbers.len() >= TELLING || run.shape == Shape::String;
+    (run.is_bare || is_telling || run.prefix.ends_in_mark && run.prefix.is_strong())
+        .then_some(run.numbers)
 }

@@ -1,44 +1,70 @@
-//! Bytes as source code has them: Python's byte strings, and arrays.
+//! Bytes as a string with escapes, the way that Python and C write them.
 
-use std::str::Chars;
+use std::{ops::Range, str::Chars};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::capture::{lines::before_comment, log::resembles_traffic};
+use crate::capture::{
+    lines::before_comment,
+    looks::{is_windows_path, resembles_traffic},
+};
 
-/// The bytes of the line's strings, if it has one: `b'\x01\x03'`, or `"\x01\x03"`.
-pub fn strings(text: &str) -> Option<Result<Vec<u8>>> {
-    let (before, string) = text.split_at(text.find(['\'', '"'])?);
-    let is_bytes =
-        before.strip_suffix('b').is_some_and(|name| !name.ends_with(char::is_alphanumeric));
-    let is_plain = before_comment(before) == before && !resembles_traffic(before);
-    (is_plain && (is_bytes || string.contains("\\x"))).then(|| all_strings(string))
+/// Where the line's strings are and what they hold, if it has any: `b'\x01\x03'`, or `"\1\3"`.
+pub fn find(text: &str) -> Option<Result<(Range<usize>, Vec<u8>)>> {
+    let is_bytes = |before: &str| {
+        before.strip_suffix('b').is_some_and(|name| !name.ends_with(char::is_alphanumeric))
+    };
+    // An apostrophe or a quoted name may come first.
+    let opens = |&(at, quote): &(usize, &str)| {
+        let inside = text[at + 1..].split(quote).next().unwrap_or_default();
+        let escapes = || inside.split('\\').skip(1);
+        let has_escape = !is_windows_path(inside)
+            && escapes().any(|it| matches!(it.as_bytes(), [b'x' | b'0'..=b'7', ..]));
+        is_bytes(&text[..at]) || has_escape && !text[..at].ends_with(char::is_alphanumeric)
+    };
+    let (at, _) = text.match_indices(['\'', '"']).take(16).find(opens)?;
+    let before = &text[..at];
+    (before_comment(before) == before && !resembles_traffic(before)).then(|| {
+        let (bytes, rest) = all_strings(&text[at..])?;
+        Ok((at - usize::from(is_bytes(before))..text.len() - rest.len(), bytes))
+    })
 }
 
-fn all_strings(mut text: &str) -> Result<Vec<u8>> {
+fn all_strings(mut text: &str) -> Result<(Vec<u8>, &str)> {
     let mut bytes = Vec::new();
     loop {
         let mut characters = text.chars();
         let quote = characters.next();
-        loop {
-            match characters.next().context("its string has no end")? {
-                c if Some(c) == quote => break,
-                '\\' => bytes.push(escape(&mut characters).context("it has a bad escape")?),
-                c @ ' '..='~' => bytes.push(c.try_into()?),
-                _ => bail!("its string has a character that is no byte"),
-            }
-        }
+        ensure!(read(&mut characters, quote, &mut bytes)?, "its string has no end");
         let rest = characters.as_str();
-        text = rest.trim_start_matches(|c: char| c.is_whitespace() || ",+)];".contains(c));
+        ensure!(!rest.starts_with(|c: char| c.is_alphanumeric()), "more follows its string");
+        ensure!(!rest.starts_with("..."), "its string is cut short");
+        text = rest.trim_start_matches(|c: char| c.is_whitespace() || ",+".contains(c));
         text = text.strip_prefix('b').unwrap_or(text);
         if !text.starts_with(['\'', '"']) {
-            ensure!(
-                text.is_empty() || text.starts_with(['#', '/', '(']),
-                "more follows its string"
-            );
-            return Ok(bytes);
+            return Ok((bytes, rest));
         }
     }
+}
+
+/// The bytes of a string that has no quotes around it.
+pub fn unquoted(text: &str) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    read(&mut text.chars(), None, &mut bytes).ok().map(|_| bytes)
+}
+
+/// Reads up to `quote`, and says whether that came.
+fn read(characters: &mut Chars<'_>, quote: Option<char>, bytes: &mut Vec<u8>) -> Result<bool> {
+    while let Some(character) = characters.next() {
+        match character {
+            c if Some(c) == quote => return Ok(true),
+            '\\' => bytes.push(escape(characters).context("it has a bad escape")?),
+            // Python's text strings show these bytes as the characters of Latin-1.
+            c @ (' '..='~' | '¡'..='ÿ') => bytes.push(c.try_into()?),
+            _ => bail!("its string has a character that is no byte"),
+        }
+    }
+    Ok(false)
 }
 
 fn escape(characters: &mut Chars<'_>) -> Option<u8> {
@@ -54,18 +80,4 @@ fn escape(characters: &mut Chars<'_>) -> Option<u8> {
     };
     *characters = text[len..].chars();
     Some(byte)
-}
-
-/// The line without the code in front of an array, as in `uint8_t request[] = {0x01, 0x03};`.
-pub fn elements(text: &str) -> &str {
-    // `xxd -i` ends with the length.
-    if text.contains("_len = ") {
-        return "";
-    }
-    let starts = ["{", "= [", "= &[", "![", "([", "fromhex("].iter();
-    let start = starts.filter_map(|start| Some(text.find(start)? + start.len())).min();
-    match start.map(|at| text.split_at(at)) {
-        Some((code, elements)) if !resembles_traffic(code) => elements.trim_start(),
-        _ => text,
-    }
 }

@@ -1,8 +1,8 @@
-//! Bytes in hex, however they are spelled, but the same way throughout the line.
+//! Bytes in hex or decimal, however they are spelled, but the same way throughout the line.
 
 use anyhow::{Result, bail, ensure};
 
-use crate::capture::log::{is_decimal, is_hex};
+use crate::capture::looks::{is_decimal, is_hex};
 
 const OPENERS: &str = "[<({\"'\\$%|";
 const CLOSERS: &str = "]>)}\"',;|\\";
@@ -14,6 +14,35 @@ pub struct Group<'a> {
     pub digits: &'a str,
     /// It has `0x`, `\x` or `h`, so it is hex whatever its length.
     is_marked: bool,
+}
+
+/// The two readings of a line's numbers, of which at least one is possible.
+#[derive(Default)]
+pub struct Numbers {
+    pub hex: Option<Vec<u8>>,
+    pub decimal: Option<Vec<u8>>,
+    /// Some number has one digit or three.
+    pub is_unpadded: bool,
+}
+
+impl Numbers {
+    /// Bytes that leave no doubt.
+    pub fn string(bytes: Vec<u8>) -> Self {
+        Self { hex: Some(bytes), ..Self::default() }
+    }
+
+    pub fn readings(&self) -> impl Iterator<Item = &[u8]> {
+        self.hex.iter().chain(&self.decimal).map(Vec::as_slice)
+    }
+
+    pub fn len(&self) -> usize {
+        self.readings().next().map_or(0, <[u8]>::len)
+    }
+
+    /// What the bytes spell, if they are hex digits themselves.
+    pub fn unhexed(&self) -> Option<Self> {
+        hex::decode(self.hex.as_ref()?).ok().map(Self::string)
+    }
 }
 
 /// The groups of hex digits that make up all of `text`.
@@ -45,8 +74,28 @@ pub fn is_unpadded(groups: &[Group<'_>]) -> bool {
     groups.iter().any(|group| group.digits.len() == 1 && !group.is_marked)
 }
 
-/// `is_surely_hex` lets digits pass that could as well be a list of decimal numbers.
-pub fn bytes(groups: &[Group<'_>], is_surely_hex: bool) -> Result<Vec<u8>> {
+pub fn numbers(groups: &[Group<'_>]) -> Result<Numbers> {
+    let (hex, decimal) = (bytes(groups), decimal(groups));
+    let hex = if decimal.is_some() { hex.ok() } else { Some(hex?) };
+    Ok(Numbers { is_unpadded: is_unpadded(groups) || hex.is_none(), hex, decimal })
+}
+
+/// Java prints the bytes above 127 as negative numbers.
+fn decimal(groups: &[Group<'_>]) -> Option<Vec<u8>> {
+    let is_negative = |group: &Group<'_>| group.gap.ends_with(", -") || group.gap.ends_with(",-");
+    let sign = |group: &Group<'_>| group.gap.trim().chars().next();
+    let byte = |(index, group): (usize, &Group<'_>)| {
+        let is_even = index < 2 || sign(group) == sign(&groups[1]);
+        let is_hex =
+            group.is_marked || matches!(group.digits.as_bytes(), [b'0', _] | [_, _, _, _, ..]);
+        let byte = group.digits.parse::<u8>().ok().filter(|_| is_even && !is_hex)?;
+        if is_negative(group) { (byte <= 128).then(|| byte.wrapping_neg()) } else { Some(byte) }
+    };
+    groups.iter().enumerate().map(byte).collect()
+}
+
+/// The groups' bytes, if they are hex.
+pub fn bytes(groups: &[Group<'_>]) -> Result<Vec<u8>> {
     // A column of something else gives itself away by being set off or marked differently.
     let solid = |gap| str::chars(gap).filter(|c| !c.is_whitespace());
     let marked = groups.iter().filter(|group| group.is_marked).count();
@@ -58,15 +107,12 @@ pub fn bytes(groups: &[Group<'_>], is_surely_hex: bool) -> Result<Vec<u8>> {
     );
     if is_unpadded(groups) {
         let is_bare = |group: &Group<'_>| matches!(group.digits.as_bytes(), [_] | [b'1'..=b'f', _]);
-        ensure!(groups.iter().all(is_bare) && groups.len() > 2, "a byte lacks a digit");
-        if !is_surely_hex && groups.iter().all(|group| is_decimal(group.digits)) {
-            bail!("its numbers could be decimal; if they are hex, give --input hex");
-        }
+        ensure!(groups.iter().all(is_bare), "a byte lacks a digit");
     }
     let mut bytes = Vec::new();
     for Group { digits, .. } in groups {
         match digits.len() {
-            1 => bytes.push(u8::from_str_radix(digits, 16)?),
+            1 | 2 => bytes.push(u8::from_str_radix(digits, 16)?),
             len if len % 2 == 0 => bytes.extend(hex::decode(digits)?),
             _ => bail!("it has an odd number of digits in a group"),
         }
@@ -88,7 +134,7 @@ pub fn before_text_column(text: &str) -> Option<&str> {
     };
     text.match_indices(char::is_whitespace).filter(is_set_off).find_map(|(at, _)| {
         let (hex, column) = (&text[..at], text[at..].trim_start());
-        let bytes = bytes(&groups(hex).ok()?, true).ok()?;
+        let bytes = bytes(&groups(hex).ok()?).ok()?;
         let framed = [("|", "|"), (">", "<"), ("'", "'"), ("[", "]"), ("|", ""), (";", "")];
         let framed = framed.iter().filter_map(|(open, close)| {
             column.strip_prefix(open).and_then(|inside| inside.strip_suffix(close))

@@ -89,6 +89,13 @@ fn frames_that_devicenet_does_not_use_are_skipped_with_a_note() {
         "1 1.0 ER Rx 04 00 02 00 00",
         "r4640",
         "T00000464100",
+        "ID: 00000464 X Rx DL: 1 00",
+        "ID: 464 S Rx R DL: 5",
+        "ID: 464 S Rx F BS DL: 1 00",
+        "Bus=1,ID=1124x,Type=D,DLC=1,Data=0 ,",
+        "10:00:00:0000 Rx 1 0x464 x 1 00",
+        " 0 00000000 ErrorFrame 1.000000 R",
+        "ID,Extended,Data\n00000464,true,00",
     ] {
         let output = decode("-p devicenet", format!("{line}\n"));
         assert_eq!(column(&output, "/kind"), ["skipped"], "{line}");
@@ -124,10 +131,10 @@ fn a_damaged_line_is_reported_and_its_neighbours_are_not_paired() {
 }
 
 #[test]
-fn a_remark_between_frames_is_reported_and_loses_nothing() {
+fn a_remark_between_frames_is_counted_and_loses_nothing() {
     let output = decode("-p devicenet", "464#000E010101\nthe lamp turns green\n463#008E2400\n");
-    assert_eq!(column(&output, "/kind"), ["frame", "skipped", "frame"]);
-    assert_eq!(column(&output, "/message/attribute")[2], "1");
+    assert_eq!(column(&output, "/message/attribute"), ["1", "1"]);
+    assert!(output.stderr.contains("1 line of chatter was passed over (line 2)"));
 }
 
 #[test]

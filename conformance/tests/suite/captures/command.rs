@@ -10,7 +10,7 @@ use crate::command::{command, gaswire, run};
 #[test]
 fn text_shows_each_kind_of_record() {
     let log = "Bench 3\n10:00:00.000 TX @@@007F?;FF\n10:00:00.012 RX \x1B@@@000ACK12.50;FF\n\
-               10:00:01.000 TX @@@007F?;00\nvalve opened by hand\n10:00:02.000 TX @@@007F\n";
+               10:00:01.000 TX @@@007F?;00\nvalve opened by hand\nlog overflow\n10:00:02.000 TX @@@007F\n";
     let output = gaswire("decode -p mks-g", log);
     insta::assert_snapshot!(output.stdout + &output.stderr);
     assert_eq!(output.status, 1);
@@ -56,6 +56,11 @@ fn the_exit_status_tells_fine_from_faulty_from_unusable() {
         ("-p devicenet --input pcap", ALTA, 2, "does not begin as a pcap"),
         ("-p devicenet --device mf1", ALTA, 2, "no device"),
         ("-p devicenet", "PK\x03\x04", 2, "zip"),
+        ("-p modbus-rtu", "Time [s],Channel 0\n0.0,1\n", 2, "add its serial or CAN decoder"),
+        ("", "", 2, "no protocol fits it"),
+        ("", "Dear all,\nno luck\n", 2, "no protocol fits it"),
+        ("", "PK\x03\x04", 2, "zip"),
+        ("", "00 00 00 0F 42 40 00 03 D0 90 00 06 1A 80\n", 2, "not clear; give -p mf1-profibus"),
         ("-p devicenet", &long, 2, "line 1 is longer than the limit of 1 MiB"),
     ] {
         let output = decode(arguments, input);
@@ -103,9 +108,13 @@ fn a_frame_is_shown_while_the_input_is_still_open() {
         ("uii485", b"RX 16\n"),
         ("modbus-rtu", b"\x11\x04\x00\x08\x00\x01\xB2\x98"),
         ("modbus-rtu", b"TX 11 04 00 08 00 01 B2 98\n"),
+        ("", b"(1.0) can0 464#000E010101\n"),
+        ("", b"\x11\x04\x00\x08\x00\x01\xB2\x98"),
+        ("", b"DEBUG:bench:Connected\nDEBUG:bench:SEND: 0x11 0x4 0x0 0x8 0x0 0x1 0xb2 0x98\n"),
     ] {
+        let choice = ["-p", protocol].into_iter().filter(|_| !protocol.is_empty());
         let mut child =
-            command().args(["decode", "--format", "json", "-p", protocol]).spawn().unwrap();
+            command().args(["decode", "--format", "json"]).args(choice).spawn().unwrap();
         child.stdin.as_mut().unwrap().write_all(input).unwrap();
         let (sender, receiver) = mpsc::channel();
         let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
@@ -116,6 +125,33 @@ fn a_frame_is_shown_while_the_input_is_still_open() {
         child.wait().unwrap();
         assert_eq!(is_shown, Ok(true), "{}", input.escape_ascii());
     }
+}
+
+#[test]
+fn without_a_protocol_the_one_that_fits_is_named_and_nothing_is_lost() {
+    let after_long_title = "DEBUG:bench:starting up\n".repeat(400) + "TX 11 04 00 08 00 01 B2 98\n";
+    for (protocol, input) in [
+        ("devicenet", ALTA.repeat(40).as_bytes()),
+        ("modbus-rtu", after_long_title.as_bytes()),
+        ("modbus-tcp", &packets::pcap(1, &packets::shuffled(), u32::to_le_bytes)),
+        ("modbus-ascii", b":110400080001E2\r\n"),
+        ("mks-g", b"@@@007F?;FF@@@000ACK12.50;FF"),
+        ("mks-gauge", b"@253PR1?;FF@253ACK1.00E+0;FF"),
+        ("mf1-ascii", b"@07F\r@-NF12.5000\r"),
+        ("uii485", b"\x21\x02\x80\x03\x06\x01\x06\x00\x92"),
+    ] {
+        let (found, given) = (decode("", input), decode(&format!("-p {protocol}"), input));
+        assert_eq!(found.stderr, format!("gaswire: decoding as -p {protocol}\n{}", given.stderr));
+        assert_eq!((found.status, found.stdout), (0, given.stdout));
+    }
+}
+
+#[test]
+fn an_endless_input_that_fits_no_protocol_is_given_up() {
+    let mut child = command().arg("decode").spawn().unwrap();
+    let line = format!("# {}\n", "-".repeat(100_000));
+    while child.stdin.as_mut().unwrap().write_all(line.as_bytes()).is_ok() {}
+    assert_eq!(child.wait().unwrap().code(), Some(2));
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod packets;
 mod properties;
 mod serial;
 mod terminal;
+mod tools;
 
 use serde_json::Value;
 

@@ -159,6 +159,43 @@ fn a_lost_segment_is_reported_and_its_neighbours_do_not_join() {
     assert_modbus(&answered, &[request(1), vec![], reply(2), request(3)]);
 }
 
+fn udp(ports: (u16, u16), data: &[u8]) -> Vec<u8> {
+    let host = |port| [10, 0, 0, 1 + u8::from(port < 10_000)];
+    let builder = PacketBuilder::ethernet2([2; 6], [4; 6]).ipv4(host(ports.0), host(ports.1), 64);
+    let mut packet = Vec::new();
+    builder.udp(ports.0, ports.1).write(&mut packet, data).unwrap();
+    packet
+}
+
+#[test]
+fn datagrams_are_read_on_any_port_and_never_joined() {
+    let packets = [
+        udp(UP, &request(1)),
+        udp((40_001, 53), b"\x12\x34\x01\0\0\x01\0\0\0\0\0\0"),
+        udp((40_002, 5020), &request(2)),
+        udp(DOWN, &reply(1)),
+        udp(UP, &request(3)[..8]),
+        udp(UP, &request(3)[8..]),
+    ];
+    let frames = [request(1), request(2), reply(1), request(3)[..8].into(), request(3)[8..].into()];
+    let output = assert_modbus(&packets, &frames);
+    assert_eq!(column(&output, "/values/0/value")[2], "10");
+    assert!(output.stderr.contains("1 of 6 packets") && output.stderr.contains("3 frames"));
+
+    let frame = b"@@@007F?;FF";
+    let packets = [udp((40_000, 53), b"\x12@@@"), udp((40_000, 4001), frame)];
+    assert_frames("-p mks-g", pcap(ETHERNET, &packets, u32::to_le_bytes), &[&spaced(frame)]);
+}
+
+#[test]
+fn a_usb_capture_is_named_once() {
+    let file = pcap(220, &[vec![0; 64], vec![0; 64]], u32::to_le_bytes);
+    for (arguments, status) in [("-p modbus-rtu", 1), ("", 2)] {
+        let output = decode(arguments, &file);
+        assert_eq!((output.status, output.stderr.matches("USB capture").count()), (status, 1));
+    }
+}
+
 #[test]
 fn a_serial_protocol_is_found_in_tcp_and_in_private_link_types() {
     let frame = b"@@@007F?;FF";

@@ -6,7 +6,7 @@ use proptest::{
     test_runner::{Config, RngSeed, TestRunner},
 };
 
-use super::{can, packets, serial, terminal};
+use super::{can, packets, serial, terminal, tools};
 
 #[test]
 fn no_damage_to_a_capture_breaks_its_reader() {
@@ -18,13 +18,14 @@ fn no_damage_to_a_capture_breaks_its_reader() {
     samples.extend(serial::SPELLINGS.iter().map(|&text| ("modbus-rtu", text.into())));
     samples.extend(serial::MARKED.iter().map(|text| ("modbus-rtu", serial::filled(text).into())));
     samples.extend(terminal::LOGS.iter().map(|&text| ("mks-g", text.into())));
+    samples.extend(tools::logs().map(|log| (log.protocol, log.text.into())));
     let edits = vec((any::<Index>(), vec(prop_oneof![any::<u8>(), b' '..=b'F'], 0..3)), 0..4);
-    let strategy = (select(samples), edits, 0..40_usize, 0..12_usize, 1..9_usize);
+    let strategy = (select(samples), edits, 0..40_usize, 0..13_usize, 1..9_usize);
     let names = protocol_names();
     let config = Config {
         rng_seed: RngSeed::Fixed(227),
         failure_persistence: None,
-        ..Config::with_cases(600)
+        ..Config::with_cases(900)
     };
     let result =
         TestRunner::new(config).run(&strategy, |((name, mut input), edits, other, form, piece)| {

@@ -177,12 +177,18 @@ fn a_damaged_line_is_reported_and_its_neighbours_do_not_join() {
         "[1, 3, 0, 10]",
         "b'\\x00\\x0'",
         "b'\\x00",
-        "the cable fell out",
     ] {
         let output = decode("-p modbus-rtu", format!("11 04 00 08\n{damaged}\n00 01 B2 98\n"));
         assert!(output.stderr.contains("0 frames"), "{damaged}: {}", output.stdout);
         assert!(output.stderr.contains("1 unreadable (line 2)"), "{damaged}: {}", output.stdout);
     }
+}
+
+#[test]
+fn chatter_ends_a_frame_unless_its_pieces_are_marked() {
+    let log = |mark| format!("{mark}11 04 00 08\nthe cable fell out\n{mark}00 01 B2 98\n");
+    assert_eq!(column(&decode("-p modbus-rtu", log("")), "/kind"), ["incomplete", "skipped"]);
+    assert_frames("-p modbus-rtu", log("TX: "), &[REQUEST]);
 }
 
 #[test]

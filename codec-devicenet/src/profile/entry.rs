@@ -120,10 +120,18 @@ impl Entry {
         matches!(self.format, Format::Analog | Format::UnsignedAnalog).then(|| Item::new(self))
     }
 
+    /// Whether `data` says no more than leaving the parameter out would. The DMA takes a target of
+    /// zero as an INT or as a REAL, whichever type it is set to (Table 62).
+    #[doc(hidden)]
+    pub fn is_left_out(&self, data: &[u8]) -> bool {
+        let is_zero = matches!((self.format, data), (Format::Analog, [0, 0] | [0, 0, 0, 0]));
+        self.optional && (data.is_empty() || is_zero)
+    }
+
     /// Checks data that a master writes against the format and the limits.
     pub fn check(&self, data: &[u8], settings: &Settings) -> Result<(), Error> {
         match (self.analog(), self.format) {
-            _ if data.is_empty() && self.optional => Ok(()),
+            _ if self.is_left_out(data) => Ok(()),
             (Some(item), _) => item.with(settings).check(item.with(settings).decode(data)?),
             (None, Format::Assembly(assembly)) => {
                 assembly.check(&assembly.decode(data, settings)?, settings)

@@ -107,3 +107,11 @@ fn each_device_has_its_own_catalogue() {
     assert!(line(&dma, "abort").unwrap().starts_with("|abort|0x07|"));
     assert!(line(&alta, "all-real").unwrap().starts_with("|all-real|0x12|response|REAL|14|"));
 }
+
+#[test]
+fn a_fine_zero_of_four_zero_bytes_is_legal_while_the_type_is_int() {
+    let strict =
+        |frame| crate::command::gaswire("decode -p devicenet --device dma --strict", frame);
+    assert_eq!(strict("5FC#014B310100000000\n").status, 0);
+    assert_eq!(strict("5FC#014B31010000803F\n").status, 1);
+}

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use codec_core::{Duration, Instant};
 use codec_devicenet::{
-    Path, Request,
+    Path,
     cip::{Context, Unit, Value},
     exchange::DeviceConfig,
     message::Status,
@@ -226,16 +226,6 @@ impl Behaviour for Dma {
             }
         }
         Ok(Vec::new())
-    }
-
-    /// A fine zero may name its target of zero as an INT or a REAL, whatever the type (Table 62).
-    fn plain_data<'a>(request: &Request<&'a [u8]>) -> &'a [u8] {
-        let is_fine_zero = dma::PROFILE.find(request).is_some_and(|row| row.name() == "fine-zero");
-        if is_fine_zero && matches!(request.data, [0, 0] | [0, 0, 0, 0]) {
-            &[]
-        } else {
-            request.data
-        }
     }
 
     fn poll_ended(&mut self, store: &mut Store) -> bool {

@@ -100,10 +100,6 @@ pub trait Behaviour: Send + 'static {
     fn poll_ended(&mut self, store: &mut Store) -> bool;
     /// Its last connection has timed out or was released.
     fn master_left(&mut self, _store: &mut Store) {}
-    /// The data that a request is taken to have, where the manual allows several spellings.
-    fn plain_data<'a>(request: &Request<&'a [u8]>) -> &'a [u8] {
-        request.data
-    }
 }
 
 /// A request that has passed the catalogue's checks.
@@ -272,7 +268,7 @@ impl<B: Behaviour> Slave<B> {
         self.behaviour.refresh(now, &mut self.store);
         match self.device.request() {
             Some(Incoming::Explicit(Request { service, path, data })) => {
-                let data = B::plain_data(&Request { service, path, data }).to_vec();
+                let data = data.to_vec();
                 let answer = self.answer(&Request { service, path, data: &data });
                 let response = match &answer {
                     Ok(data) => Response::Success { service, data },

@@ -74,6 +74,10 @@ impl Knowledge {
             return false;
         }
         let shown = self.values(row, data, record);
+        if shown.is_err() && row.is_left_out(data) {
+            record.value(row.name(), 0, "");
+            return true;
+        }
         if let Err(error) = shown {
             record.value("data", Datum::hex(data), "");
             self.object(record, format!("not a valid {}: {error}", row.name()));

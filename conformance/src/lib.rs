@@ -7,6 +7,8 @@ mod capture;
 pub mod cli;
 pub mod decode;
 mod dissect;
+#[cfg(feature = "cli")]
+mod gate;
 pub mod link;
 mod print;
 #[cfg(feature = "cli")]

@@ -16,6 +16,9 @@ pub struct ReportOptions {
     /// In text, also list the cases that need no attention
     #[arg(short, long)]
     verbose: bool,
+    /// Fail unless at least so many cases pass, so that the check cannot shrink unnoticed
+    #[arg(long, value_name = "N")]
+    min_passed: Option<usize>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -28,6 +31,8 @@ enum Format {
 
 impl ReportOptions {
     pub fn print(&self, report: &Report) -> Result<Status> {
+        let report = &mut report.clone();
+        report.demand(self.min_passed.unwrap_or(0));
         let mut out = io::BufWriter::new(io::stdout());
         let written = match self.format {
             Format::Text => formats::text(&mut out, report, self.verbose),

@@ -47,6 +47,8 @@ pub struct Commands {
     pub examples: &'static [&'static str],
     /// What `gaswire list` prints, for the given device.
     pub catalogue: fn(Option<&str>) -> Vec<Table>,
+    /// The instruments that `check --driver` plays.
+    pub gate: &'static [crate::gate::Plan],
 }
 
 /// How the capture readers find the protocol's traffic, beyond what its medium says.

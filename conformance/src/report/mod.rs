@@ -1,4 +1,4 @@
-//! The outcome of a run, of vectors or of a probe.
+//! The outcome of a run, of vectors, scenarios or a probe.
 
 #[cfg(feature = "cli")]
 pub mod formats;
@@ -106,7 +106,8 @@ impl Difference {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Case {
-    /// A vector's id with `:decode` or `:encode`, or the name of a probe's check.
+    /// A vector's id with `:decode` or `:encode`, a scenario's with `:driver`, or the name of a
+    /// probe's check.
     pub id: String,
     /// The protocol's name on the command line.
     pub protocol: &'static str,
@@ -126,6 +127,9 @@ pub struct Case {
     pub(crate) input: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) differences: Vec<Difference>,
+    /// The last calls to a driver, and what went over the line.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) traffic: Vec<String>,
     /// The command that runs this case alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) rerun: Option<String>,
@@ -144,7 +148,17 @@ impl Case {
             detail: String::new(),
             input: None,
             differences: Vec::new(),
+            traffic: Vec::new(),
             rerun: None,
+        }
+    }
+
+    /// What the manual does not demand fails nobody else's implementation.
+    pub(crate) fn excuse_if_assumed(&mut self) {
+        if self.provenance == Some(Provenance::Assumed)
+            && matches!(self.verdict, Verdict::Failed | Verdict::Crashed)
+        {
+            self.verdict = Verdict::Differs;
         }
     }
 
@@ -177,6 +191,9 @@ impl fmt::Display for Case {
             row("found", &format!("{what}: {found}"))?;
         }
         row("why", &self.detail)?;
+        for (at, line) in self.traffic.iter().enumerate() {
+            row(if at == 0 { "traffic" } else { "" }, line)?;
+        }
         row("rerun", self.rerun.as_deref().unwrap_or_default())
     }
 }
@@ -191,13 +208,16 @@ pub struct Report {
     /// Why the run ended early, if it did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub aborted: Option<String>,
+    /// That fewer cases passed than were demanded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) shortfall: Option<String>,
     /// The cases, in the order in which they ran.
     pub cases: Vec<Case>,
 }
 
 impl Report {
     pub(crate) fn new(subject: &str) -> Self {
-        Self { subject: subject.into(), aborted: None, cases: Vec::new() }
+        Self { subject: subject.into(), aborted: None, shortfall: None, cases: Vec::new() }
     }
 
     /// Whether the run came to its end, checked something, and no case fails it.
@@ -213,7 +233,18 @@ impl Report {
     /// What fails the run as a whole, whatever its cases say.
     pub(crate) fn problem(&self) -> Option<&str> {
         let idle = self.count(Verdict::Unsupported) == self.cases.len();
-        self.aborted.as_deref().or(idle.then_some("nothing was checked"))
+        self.aborted
+            .as_deref()
+            .or(idle.then_some("nothing was checked"))
+            .or(self.shortfall.as_deref())
+    }
+
+    /// Fails the run unless so many cases have passed.
+    #[cfg(feature = "cli")]
+    pub(crate) fn demand(&mut self, least: usize) {
+        let passed = self.count(Verdict::Passed);
+        self.shortfall = (passed < least)
+            .then(|| format!("too few cases passed: {passed}, and --min-passed is {least}"));
     }
 
     pub(crate) fn totals(&self) -> impl Iterator<Item = (Verdict, usize)> {

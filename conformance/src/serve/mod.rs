@@ -5,6 +5,7 @@
 
 mod console;
 mod ports;
+mod private;
 #[cfg(unix)]
 mod pty;
 
@@ -18,6 +19,7 @@ use std::{
 use anyhow::{Result, bail};
 use codec_core::{Direction, Duration, Instant};
 pub use ports::socket_address;
+pub use private::PrivatePort;
 
 use crate::{
     dissect::{Device, Transcript},

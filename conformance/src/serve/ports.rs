@@ -57,7 +57,11 @@ impl Server {
     }
 }
 
-fn welcome(stream: TcpStream, client: Client, events: SyncSender<Event>) -> io::Result<()> {
+pub(super) fn welcome(
+    stream: TcpStream,
+    client: Client,
+    events: SyncSender<Event>,
+) -> io::Result<()> {
     stream.set_nodelay(true)?;
     let writer = stream.try_clone()?;
     let serve = move || {

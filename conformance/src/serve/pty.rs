@@ -73,15 +73,15 @@ impl Server {
     }
 }
 
-struct Terminal {
-    master: File,
-    name: PathBuf,
+pub(super) struct Terminal {
+    pub master: File,
+    pub name: PathBuf,
     /// The client's end, held open between clients.
-    keeper: Option<OwnedFd>,
+    pub keeper: Option<OwnedFd>,
 }
 
 impl Terminal {
-    fn new() -> io::Result<Self> {
+    pub fn new() -> io::Result<Self> {
         let master = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
         pty::grantpt(&master)?;
         pty::unlockpt(&master)?;

@@ -16,7 +16,11 @@ use crate::{
     text_file,
 };
 
-/// A list of lines `CASE REASON`, where the case is a vector's id with `:decode` or `:encode`.
+/// What the id of a scenario's case ends in.
+pub const DRIVER: &str = ":driver";
+
+/// A list of lines `CASE REASON`, where the case is a vector's id with `:decode` or `:encode`, or a
+/// scenario's with `:driver`.
 ///
 /// Blank lines, comments after `#`, `;` or `//`, and a title on the first line are passed over.
 #[derive(Clone, Debug, Default)]
@@ -43,11 +47,13 @@ impl KnownFailures {
 
     fn add(&mut self, line: &str, may_be_title: bool) -> Result<()> {
         let (case, reason) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        if !(case.ends_with(":decode") || case.ends_with(":encode")) {
+        if ![":decode", ":encode", DRIVER].iter().any(|suffix| case.ends_with(suffix)) {
             if may_be_title && !case.contains('/') {
                 return Ok(());
             }
-            bail!("{case:?} is no case: give a vector's id with :decode or :encode");
+            bail!(
+                "{case:?} is no case: give a vector's id with :decode or :encode, or a scenario's with :driver"
+            );
         }
         ensure!(!reason.trim().is_empty(), "{case} needs a reason after it");
         ensure!(
@@ -61,10 +67,15 @@ impl KnownFailures {
     ///
     /// An entry is also stale if `suite`, taken before any filter, has no such case.
     pub fn apply(&self, suite: &Suite, report: &mut Report) {
+        self.apply_where(&suite.may_have(), report);
+    }
+
+    /// As [`apply`](Self::apply), where `exists` says whether an id can name a case.
+    pub(crate) fn apply_where(&self, exists: &dyn Fn(&str) -> bool, report: &mut Report) {
         for case in &mut report.cases {
             let Some(reason) = self.reasons.get(&case.id) else { continue };
             (case.verdict, case.detail) = match case.verdict {
-                Verdict::Failed | Verdict::Crashed | Verdict::Differs => {
+                _ if is_excusable(case) || case.verdict == Verdict::Differs => {
                     (Verdict::KnownFailure, reason.clone())
                 }
                 Verdict::Passed => {
@@ -76,8 +87,7 @@ impl KnownFailures {
                 _ => continue,
             };
         }
-        let cases = case_ids(suite);
-        for id in self.reasons.keys().filter(|id| !cases.contains(*id)) {
+        for id in self.reasons.keys().filter(|id| !exists(id)) {
             let mut case = Case::new(id.clone(), "", "", "");
             (case.verdict, case.detail) = (Verdict::Stale, "there is no such case".into());
             report.cases.push(case);
@@ -87,12 +97,11 @@ impl KnownFailures {
     /// Lists what failed in a run, and drops what did not. Reasons that are already here stay, as do
     /// the entries of cases that the run left out.
     #[cfg(feature = "cli")]
-    pub(crate) fn update(&mut self, suite: &Suite, report: &Report) {
-        let cases = case_ids(suite);
-        self.reasons.retain(|id, _| cases.contains(id));
+    pub(crate) fn update(&mut self, exists: &dyn Fn(&str) -> bool, report: &Report) {
+        self.reasons.retain(|id, _| exists(id));
         for case in &report.cases {
             match case.verdict {
-                Verdict::Failed | Verdict::Crashed => {
+                _ if is_excusable(case) => {
                     self.reasons.entry(case.id.clone()).or_insert(format!(
                         "{}: {}",
                         case.clause,
@@ -108,8 +117,18 @@ impl KnownFailures {
     }
 }
 
-fn case_ids(suite: &Suite) -> HashSet<String> {
-    suite.cases().map(|(_, id, _)| id).collect()
+/// A driver's hang ends only its scenario. An adapter's ends the run, so nothing excuses it.
+fn is_excusable(case: &Case) -> bool {
+    matches!(case.verdict, Verdict::Failed | Verdict::Crashed)
+        || case.verdict == Verdict::TimedOut && case.id.ends_with(DRIVER)
+}
+
+impl Suite {
+    /// Whether an id can name a case. Those of scenarios are left to a run that has scenarios.
+    pub(crate) fn may_have(&self) -> impl Fn(&str) -> bool + use<> {
+        let cases: HashSet<_> = self.cases().map(|(_, id, _)| id).collect();
+        move |id| cases.contains(id) || id.ends_with(DRIVER)
+    }
 }
 
 /// The list as a file.

@@ -3,8 +3,13 @@
 #[cfg(feature = "cli")]
 mod adapter;
 mod compare;
+#[cfg(feature = "cli")]
+pub(crate) mod driver;
 mod implementation;
+mod json_file;
 mod known_failures;
+#[cfg(feature = "cli")]
+mod process;
 #[cfg(feature = "cli")]
 mod recording;
 mod reference;

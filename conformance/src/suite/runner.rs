@@ -13,7 +13,7 @@ use super::{Capabilities, DecodeRequest, Implementation, NoAnswer, Vector, compa
 use crate::{
     SetupError,
     record::hex_text,
-    report::{Case, Difference, Provenance, Report, Verdict},
+    report::{Case, Difference, Report, Verdict},
 };
 
 /// A set of vectors.
@@ -36,7 +36,7 @@ impl Suite {
     /// One that repeats a vector already here is left out, so exported vectors can be added back.
     pub fn add(&mut self, path: impl AsRef<Path>) -> Result<(), SetupError> {
         let path = path.as_ref();
-        match vector_file::load(path, 0).map_err(SetupError)? {
+        match vector_file::load(path).map_err(SetupError)? {
             vectors if vectors.is_empty() => Err(anyhow!("{} holds no vector", path.display())),
             vectors => {
                 self.extend(vectors).map_err(|error| error.context(path.display().to_string()))
@@ -130,11 +130,7 @@ fn case(vector: &Vector, id: String, check: impl FnOnce() -> Checked) -> Case {
         Err(NoAnswer::Refused(cause) | NoAnswer::Crashed(cause)) => (Verdict::Crashed, cause),
         Err(NoAnswer::TimedOut(cause)) => (Verdict::TimedOut, cause),
     };
-    if vector.provenance == Provenance::Assumed
-        && matches!(case.verdict, Verdict::Failed | Verdict::Crashed)
-    {
-        case.verdict = Verdict::Differs;
-    }
+    case.excuse_if_assumed();
     case
 }
 

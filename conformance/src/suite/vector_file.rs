@@ -1,12 +1,15 @@
 //! Reads files of vectors, built in or the user's.
 
-use std::{fs, path::Path};
+use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use include_dir::{Dir, include_dir};
 use serde::{Deserialize, Serialize};
 
-use super::Vector;
+use super::{
+    Vector,
+    json_file::{self, JsonFile},
+};
 use crate::{
     dissect::{Device, Medium},
     protocols,
@@ -15,9 +18,6 @@ use crate::{
 };
 
 pub(crate) static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/vectors");
-
-/// Symbolic links can make a folder contain itself.
-const DEEPEST: usize = 16;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -51,46 +51,20 @@ pub(super) fn built_in() -> Result<Vec<Vector>> {
 }
 
 /// The vectors of one file, or of every JSON file below a folder.
-pub(super) fn load(path: &Path, depth: usize) -> Result<Vec<Vector>> {
-    if !path.is_dir() {
-        return parse(path, &text_file::read(path)?);
-    }
-    ensure!(depth < DEEPEST, "{} is more than {DEEPEST} folders deep", path.display());
-    let entries =
-        fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut entries: Vec<_> = entries.with_context(|| format!("cannot read {}", path.display()))?;
-    entries.sort();
+pub(super) fn load(path: &Path) -> Result<Vec<Vector>> {
     let mut vectors = Vec::new();
-    for entry in entries {
-        let name = entry.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let holds_vectors = entry.is_dir() || name.ends_with(".json") && name != "schema.json";
-        if holds_vectors && !name.starts_with('.') {
-            vectors.extend(load(&entry, depth + 1)?);
-        }
+    for path in json_file::below(path, 0)? {
+        vectors.extend(parse(&path, &text_file::read(&path)?)?);
     }
     Ok(vectors)
 }
 
 fn parse(path: &Path, text: &str) -> Result<Vec<Vector>> {
-    let located = |line: usize, cause: String| anyhow!("{}:{line}: {cause}", path.display());
-    let line_of = |needle: &str| {
-        text.lines().position(|line| line.contains(&format!("\"{needle}\""))).unwrap_or(0) + 1
-    };
-    let malformed = |error: serde_json::Error| {
-        let place = format!(" at line {} column {}", error.line(), error.column());
-        located(error.line().max(1), error.to_string().replace(&place, ""))
-    };
-
-    let json = plain_json(text)
-        .map_err(|_| located(text.lines().count(), "a string or comment never ends".into()))?;
-    let Versioned { version } = serde_json::from_str(&json).map_err(malformed)?;
-    if version != VectorFile::VERSION {
-        let cause = format!("this gaswire reads version {}, not {version}", VectorFile::VERSION);
-        return Err(located(line_of("version"), cause));
-    }
-    let mut file: VectorFile = serde_json::from_str(&json).map_err(malformed)?;
-    let protocol = protocols::find(&file.protocol)
-        .map_err(|error| located(line_of("protocol"), error.to_string()))?;
+    let json = JsonFile { path, text };
+    json.check_version(json.parse::<Versioned>()?.version, VectorFile::VERSION)?;
+    let mut file: VectorFile = json.parse()?;
+    let protocol =
+        protocols::find(&file.protocol).map_err(|error| json.error_at("protocol", error))?;
     for vector in &mut file.vectors {
         vector.protocol = protocol.name;
         if vector.source.is_empty() {
@@ -109,24 +83,9 @@ fn parse(path: &Path, text: &str) -> Result<Vec<Vector>> {
             );
             Ok(())
         });
-        checked
-            .map_err(|error| located(line_of(&vector.id), format!("{}: {error:#}", vector.id)))?;
+        checked.map_err(|error| json.error_at(&vector.id, format!("{}: {error:#}", vector.id)))?;
     }
     Ok(file.vectors)
-}
-
-/// Blanks a title and comments, and keeps the line numbers.
-fn plain_json(text: &str) -> std::io::Result<String> {
-    let is_title = |line: &&str| !line.trim_start().starts_with(['{', '"', '/']);
-    let title: Vec<_> = text.split_inclusive('\n').take_while(is_title).collect();
-    let body = &text[title.iter().map(|line| line.len()).sum()..];
-    let json = if body.is_empty() { text.to_owned() } else { "\n".repeat(title.len()) + body };
-    let mut plain =
-        std::io::read_to_string(json_comments::StripComments::new(format!("{json}\n").as_bytes()))?
-            .into_bytes();
-    // The stripper also blanks the line ends within a block comment.
-    json.bytes().zip(&mut plain).filter(|(was, _)| *was == b'\n').for_each(|(_, is)| *is = b'\n');
-    String::from_utf8(plain).map_err(std::io::Error::other)
 }
 
 fn can_protocols() -> Vec<&'static str> {

@@ -15,6 +15,8 @@ mod devicenet_text;
 mod driver;
 #[cfg(feature = "cli")]
 mod encode;
+#[cfg(all(feature = "cli", unix))]
+mod gate;
 mod gating;
 mod layout;
 #[cfg(all(feature = "cli", unix))]

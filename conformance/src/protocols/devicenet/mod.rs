@@ -6,6 +6,8 @@ mod catalogue;
 mod dissector;
 mod dma;
 mod encoder;
+#[cfg(feature = "cli")]
+mod gate;
 mod limits;
 mod make;
 mod parse;
@@ -46,6 +48,7 @@ pub static DEVICENET: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "DeviceNet, with the MKS ALTA and DMA Baratron",
+        gate: gate::PLANS,
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,

@@ -5,6 +5,8 @@ mod catalogue;
 mod dissector;
 mod encoder;
 pub mod envelope;
+#[cfg(feature = "cli")]
+pub mod gate;
 mod limits;
 #[cfg(feature = "cli")]
 mod probe;
@@ -37,6 +39,7 @@ pub static G_SERIES: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "MKS G-Series RS-485",
+        gate: &[gate::CONTROLLER, gate::METER],
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |_| catalogue::tables(),

@@ -5,6 +5,8 @@ mod catalogue;
 mod dissector;
 mod encoder;
 #[cfg(feature = "cli")]
+mod gate;
+#[cfg(feature = "cli")]
 mod probe;
 mod simulator;
 #[cfg(feature = "cli")]
@@ -41,6 +43,7 @@ pub static GAUGE: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "MKS vacuum gauges (the 900 series, 937B and 946)",
+        gate: &[gate::PLAN],
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |_| catalogue::tables(),

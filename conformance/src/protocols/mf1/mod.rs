@@ -5,6 +5,8 @@ mod catalogue;
 mod dictionary;
 mod dissector;
 mod encoder;
+#[cfg(feature = "cli")]
+pub mod gate;
 pub mod image;
 #[cfg(feature = "cli")]
 mod probe;
@@ -42,6 +44,7 @@ pub static TELEGRAM: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "MKS MF1 telegrams on RS-485 and USB",
+        gate: &[gate::TELEGRAM],
         compose: words::telegram,
         examples: &[
             "--address 1 get flow",
@@ -68,6 +71,7 @@ pub static SETUP: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "MKS MF1 USB setup language and SETUP.INI",
+        gate: &[gate::SETUP],
         compose: words::setup::compose,
         examples: &[
             "get Identity SerialNumber",
@@ -93,6 +97,7 @@ pub static PROFIBUS: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "MKS MF1 PROFIBUS DP structures",
+        gate: &[],
         compose: words::profibus::compose,
         examples: &[
             words::CYCLIC_EXAMPLES[0],
@@ -119,6 +124,7 @@ pub static ETHERCAT: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "MKS MF1 EtherCAT process data",
+        gate: &[],
         compose: words::ethercat,
         examples: words::CYCLIC_EXAMPLES,
         catalogue: |_| catalogue::ethercat(),
@@ -148,6 +154,7 @@ pub static PROFINET: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "MKS MF1 PROFINET modules",
+        gate: &[],
         compose: words::profinet,
         examples: words::CYCLIC_EXAMPLES,
         catalogue: |_| catalogue::profinet(),

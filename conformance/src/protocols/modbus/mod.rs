@@ -4,6 +4,8 @@
 mod catalogue;
 mod dissector;
 mod encoder;
+#[cfg(feature = "cli")]
+mod gate;
 mod mf1;
 #[cfg(feature = "cli")]
 mod probe;
@@ -43,6 +45,7 @@ pub static RTU: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "Modbus RTU",
+        gate: gate::RTU,
         compose: |words| words::frames(Wire::Rtu, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,
@@ -66,6 +69,7 @@ pub static ASCII: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "Modbus ASCII",
+        gate: gate::ASCII,
         compose: |words| words::frames(Wire::Ascii, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,
@@ -98,6 +102,7 @@ pub static TCP: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "Modbus TCP",
+        gate: gate::TCP,
         compose: |words| words::frames(Wire::Tcp, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,

@@ -4,6 +4,8 @@
 mod catalogue;
 mod dissector;
 mod encoder;
+#[cfg(feature = "cli")]
+mod gate;
 mod make;
 #[cfg(feature = "cli")]
 mod probe;
@@ -37,6 +39,7 @@ pub static PROTOCOL: Protocol = Protocol {
     #[cfg(feature = "cli")]
     commands: Commands {
         title: "Unit Instruments DCMFC RS-485, and the L-protocol of the Brooks GF",
+        gate: &[gate::PLAN],
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |device| catalogue::tables(make::Make::named(device)),

@@ -1,14 +1,14 @@
 //! Someone else's implementation, as a process that talks JSON lines. See `docs/adapter.md`.
 
-mod process;
-
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use process::{Lost, Process};
 use serde::{Deserialize, Serialize};
 
-use super::{Capabilities, DecodeRequest, Implementation, NoAnswer};
+use super::{
+    Capabilities, DecodeRequest, Implementation, NoAnswer,
+    process::{Lost, Process},
+};
 use crate::{
     protocols,
     record::{Record, hex_text},
@@ -63,7 +63,7 @@ impl Adapter {
     pub fn new(command: &str, timeout_seconds: u16) -> Result<Self> {
         ensure!(!command.trim().is_empty(), "--adapter is empty");
         let process =
-            Process::start(command).with_context(|| format!("cannot start {command:?}"))?;
+            Process::start(command, &[]).with_context(|| format!("cannot start {command:?}"))?;
         let (timeout, capabilities) =
             (Duration::from_secs(timeout_seconds.into()), Capabilities::new("adapter", &[]));
         Ok(Self { process, timeout, capabilities, requests: 0, broken: None })

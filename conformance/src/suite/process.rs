@@ -2,7 +2,7 @@
 
 use std::{
     io::{self, BufRead, BufReader, Read, Write},
-    process::{Child, Command, Stdio},
+    process::{Command, Stdio},
     sync::{
         Arc, Mutex,
         mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel},
@@ -10,6 +10,8 @@ use std::{
     thread,
     time::{Duration, Instant},
 };
+
+use process_wrap::std::{StdChildWrapper, StdCommandWrap};
 
 const LONGEST_LINE: usize = 1 << 20;
 /// How much of the end of its standard error explains a death.
@@ -24,7 +26,8 @@ pub enum Lost {
 }
 
 pub struct Process {
-    child: Child,
+    /// The shell, in a process group or job of its own, so that what it starts is killed with it.
+    child: Box<dyn StdChildWrapper>,
     input: Option<Sender<String>>,
     output: Receiver<Vec<u8>>,
     errors: Arc<Mutex<Vec<u8>>>,
@@ -32,14 +35,17 @@ pub struct Process {
 }
 
 impl Process {
-    /// Runs `command` in the system's shell.
-    pub fn start(command: &str) -> io::Result<Self> {
-        let mut child = shell(command)
+    /// Runs `command` in the system's shell, with these variables added to its environment.
+    pub fn start(command: &str, variables: &[(&str, String)]) -> io::Result<Self> {
+        let mut shell = shell(command);
+        shell
+            .command_mut()
+            .envs(variables.iter().cloned())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()?;
-        let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+            .stderr(Stdio::piped());
+        let mut child = shell.spawn()?;
+        let pipes = (child.stdin().take(), child.stdout().take(), child.stderr().take());
         let (Some(mut stdin), Some(stdout), Some(mut stderr)) = pipes else {
             return Err(io::ErrorKind::BrokenPipe.into());
         };
@@ -114,7 +120,7 @@ impl Process {
     fn await_exit(&mut self) -> Option<std::process::ExitStatus> {
         let deadline = Instant::now() + GRACE;
         loop {
-            let status = self.child.try_wait().ok().flatten();
+            let status = self.child.inner_mut().try_wait().ok().flatten();
             if status.is_some() && self.error_reader.is_finished() || Instant::now() >= deadline {
                 return status;
             }
@@ -128,29 +134,28 @@ impl Drop for Process {
     fn drop(&mut self) {
         self.input = None;
         self.await_exit();
-        #[cfg(unix)]
-        {
-            use rustix::process::{Pid, Signal, kill_process_group};
-            _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
-        }
-        _ = self.child.kill();
-        _ = self.child.wait();
+        _ = self.child.start_kill();
+        // Only the shell is waited for, since the wrapper's own wait has no limit.
+        _ = self.child.inner_mut().kill();
+        _ = self.child.inner_mut().wait();
     }
 }
 
 #[cfg(unix)]
-fn shell(command: &str) -> Command {
-    use std::os::unix::process::CommandExt;
-    let mut shell = Command::new("sh");
-    // A group of its own, so that what the shell started can be killed with it.
-    shell.args(["-c", command]).process_group(0);
+fn shell(command: &str) -> StdCommandWrap {
+    let mut shell = StdCommandWrap::from(Command::new("sh"));
+    shell.wrap(process_wrap::std::ProcessGroup::leader()).command_mut().args(["-c", command]);
     shell
 }
 
 #[cfg(windows)]
-fn shell(command: &str) -> Command {
+fn shell(command: &str) -> StdCommandWrap {
     use std::os::windows::process::CommandExt;
-    let mut shell = Command::new("cmd");
-    shell.args(["/S", "/C"]).raw_arg(format!("\"{command}\""));
+    let mut shell = StdCommandWrap::from(Command::new("cmd"));
+    shell
+        .wrap(process_wrap::std::JobObject)
+        .command_mut()
+        .args(["/S", "/C"])
+        .raw_arg(format!("\"{command}\""));
     shell
 }

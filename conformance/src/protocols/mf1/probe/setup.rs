@@ -44,3 +44,33 @@ fn read(probe: &mut Probe<'_>, parameter: &'static Parameter) -> Result<(), Miss
     let value = host.reply()?.untyped().map(drop);
     value.map_err(|error| Miss::differs(parameter.name(), "a value of its type", error))
 }
+
+#[cfg(test)]
+mod tests {
+    use codec_core::Direction;
+
+    use crate::{
+        protocols::testing::{options, probe},
+        simulate::{Settings, Simulator},
+    };
+
+    #[test]
+    fn it_only_reads_and_names_no_function() {
+        let mut simulator = Simulator::new("mf1-setup", &Settings::default()).unwrap();
+        let (options, mut lines) = (options(&simulator), Vec::new());
+        probe(&mut simulator, options, &mut |from, bytes| {
+            lines.extend((from == Direction::Host).then(|| bytes.to_ascii_lowercase()));
+            bytes
+        });
+        assert!(lines.len() > 300, "{}", lines.len());
+        for line in lines.into_iter().map(|line| String::from_utf8(line).unwrap()) {
+            let ["$", _, "1", name] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+                panic!("{line:?} is no read")
+            };
+            assert!(
+                !["autozero", "resettotalizer", "wink", "setdefault"].contains(&name),
+                "{line}"
+            );
+        }
+    }
+}

@@ -8,13 +8,12 @@ use codec_devicenet::{
     Response,
     exchange::Poller,
     frame::Tolerances,
-    message::{ConnectionState, Service, Status},
+    message::{Allocation, ConnectionState, Service, Status},
     profile::{Item, ReadWrite, Typed, alta, common},
 };
 
 use crate::{
     Blocking, Error, Failure, Fence, Instant, Repeat, after, can::CanLink, finish, line::RETRIES,
-    span,
 };
 
 /// A node drops an explicit connection that is silent for 10 s, so none is relied on for longer
@@ -109,7 +108,7 @@ impl<C: CanLink, const N: usize> Bus<C, N> {
     /// How long one attempt waits for a response. It is 2 s for a request and 0.5 s for a poll.
     #[must_use]
     pub fn with_timeout(self, timeout: Duration) -> Self {
-        let timeout = span(timeout);
+        let timeout = codec_core::Duration::from(timeout);
         self.with_config(|config| {
             (config.response_timeout, config.poll_timeout) = (timeout, timeout);
             config.ack_wait = config.ack_wait.min(timeout);
@@ -223,7 +222,7 @@ impl<C: CanLink, const N: usize> Bus<C, N> {
         self.withdraw();
         let limit = after(self.link.now(), duration);
         while self.run(limit).await? && self.link.now() < limit {}
-        Ok(())
+        self.send_due_polls().await
     }
 
     /// [`Bus::close`], on any link.
@@ -374,6 +373,7 @@ impl<C: CanLink, const N: usize> Bus<C, N> {
     }
 
     async fn attempt(&mut self, node: Mac, request: &Request<&[u8]>) -> Result<(), Error> {
+        self.send_due_polls().await?;
         self.host.start(node, request)?;
         // A node that does not answer may have lost its connection.
         let lease = self.leased & bit(node);
@@ -381,8 +381,21 @@ impl<C: CanLink, const N: usize> Bus<C, N> {
         while self.host.is_busy() {
             self.run(Instant::NEVER).await?;
         }
-        if !(request.is_allocation() || request.service == Service::RESET) {
+        let is_let_go = matches!(Allocation::from_request(request), Ok(Some(Allocation::Release(choice))) if choice.contains(Choice::EXPLICIT));
+        if !is_let_go && request.service != Service::RESET {
             self.leased |= lease;
+        }
+        Ok(())
+    }
+
+    /// A host starts polls only when it has nothing else to do, which a quick node never lets happen.
+    async fn send_due_polls(&mut self) -> Result<(), Error> {
+        self.withdraw();
+        let master = self.config.mac;
+        let polled = self.pollers.iter().filter(|poller| poller.slave() != master).count();
+        // Each node may have one poll to end, and one to start.
+        for _ in 0..2 * polled {
+            self.run(self.link.now()).await?;
         }
         Ok(())
     }
@@ -406,7 +419,7 @@ impl<C: CanLink, const N: usize> Bus<C, N> {
             self.unread = input.first().copied();
             deadline = match step? {
                 Step::Send(frame) => self.link.send(frame).await.map(|()| Instant::ZERO)?,
-                Step::Wait(_) if now >= limit => return Ok(false),
+                Step::Wait(until) if now >= limit && now < until => return Ok(false),
                 Step::Wait(until) => until.min(limit),
                 Step::Done => return Ok(true),
             };

@@ -82,7 +82,9 @@ impl fmt::Display for Error {
             Self::Uii485(error) => error.fmt(f),
             Self::Modbus(error) => error.fmt(f),
             Self::DeviceNet(error) => error.fmt(f),
-            Self::Echo => f.write_str("the adapter echoes what is sent, so the line needs `echo`"),
+            Self::Echo => {
+                f.write_str("the adapter echoes what is sent, and the line is not set for that")
+            }
             Self::TwoReplies => f.write_str("two replies came, and one may be another device's"),
             Self::ReadBack => f.write_str("the device reads back another setpoint than was sent"),
             Self::Setpoint(percent) => write!(f, "a setpoint is 0 to 100 %, not {percent} %"),

@@ -39,11 +39,6 @@ pub use server::{CanServer, Server};
 pub use share::Share;
 pub use text::Text;
 
-/// The codecs' form of a duration, which stops at 71 minutes.
-fn span(duration: core::time::Duration) -> codec_core::Duration {
-    codec_core::Duration::from_micros(duration.as_micros().try_into().unwrap_or(u32::MAX))
-}
-
 /// So long after `now`, however long that is.
 fn after(now: Instant, duration: core::time::Duration) -> Instant {
     let micros = duration.as_micros().try_into().unwrap_or(u64::MAX);

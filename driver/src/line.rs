@@ -6,7 +6,6 @@ use crate::{
     Blocking, Error, Failure, Instant, after, finish,
     link::Link,
     protocol::{Protocol, Readable, Writable},
-    span,
     wire::Wire,
 };
 
@@ -51,7 +50,8 @@ const TIMEOUTS_OF_DOUBT: u32 = 20;
 ///
 /// G-Series, Unit Instruments and MF1 telegram replies do not name their sender. So for 20 timeouts
 /// after one such instrument has failed to answer, a call to another listens for one more timeout,
-/// and counts as failed if a second reply comes.
+/// and counts as failed if a second reply comes. Within that time, the other's reply can pass
+/// for its own only if its own is lost or late as well.
 ///
 /// A request whose future was dropped may or may not take effect. On Modbus TCP and in the setup
 /// language, half a request would run into the next one, so the next call first sends its rest.
@@ -106,7 +106,7 @@ impl<P: Protocol, L: Link> Line<P, L> {
     /// How long one attempt waits for its whole reply. Each [`Protocol`] states its default.
     #[must_use]
     pub fn with_timeout(self, timeout: Duration) -> Self {
-        self.with_config(|config| P::set_timeout(config, span(timeout)))
+        self.with_config(|config| P::set_timeout(config, timeout.into()))
     }
 
     /// How often a call is tried again after a fault of the line, where that is harmless. It is 2.
@@ -116,7 +116,8 @@ impl<P: Protocol, L: Link> Line<P, L> {
     }
 
     /// Says whether the adapter returns all that is sent, as some two-wire ones do. Only Modbus and
-    /// Unit Instruments lines need to be told; until they are, calls fail with [`Error::Echo`].
+    /// Unit Instruments lines need to be told; until then, a call that the echo spoils fails with
+    /// [`Error::Echo`].
     #[must_use]
     pub fn with_echo(self, echo: bool) -> Self {
         self.with_config(|config| P::echo(config).into_iter().for_each(|place| *place = echo))
@@ -204,12 +205,13 @@ impl<P: Protocol, L: Link> Line<P, L> {
             let Err(error) = self.attempt(address, request, check).await else { return Ok(()) };
             let is_line_fault = error.failure().is_some_and(Failure::is_line_fault);
             let had_no_effect = P::had_no_effect(&error);
-            if is_line_fault && self.wire.echo.last && self.is_echo_unexpected() {
-                return Err(Error::Echo);
-            }
             let may_retry = had_no_effect || is_line_fault && repeat == Repeat::Harmless;
-            // An error must not say that nothing was sent, if an earlier attempt was.
-            let error = sent_in_vain.filter(|_| had_no_effect).unwrap_or(error);
+            let error = match sent_in_vain {
+                _ if is_line_fault && self.has_unexpected_echo() => Error::Echo,
+                // An error must not say that nothing was sent, if an earlier attempt was.
+                Some(earlier) if had_no_effect => earlier,
+                _ => error,
+            };
             if !may_retry || retries == 0 {
                 return Err(error);
             }
@@ -234,14 +236,16 @@ impl<P: Protocol, L: Link> Line<P, L> {
             address: (!is_contested).then_some(address),
             until: now + timeout.times(TIMEOUTS_OF_DOUBT),
         };
+        self.wire.is_bytewise = is_contested;
         self.wire.run(&mut self.host, Instant::NEVER, P::wrap).await?;
         if !P::is_answered(address, request) {
             self.doubt = earlier;
             return Ok(());
         }
         if P::reply_is_like_echo(request) {
+            // Only the exchange before this one can tell which of the two has come.
             self.wire.echo.last = self.wire.echo.previous;
-            if self.wire.echo.last && self.is_echo_unexpected() {
+            if self.has_unexpected_echo() {
                 return Err(Error::Echo);
             }
         }
@@ -255,8 +259,10 @@ impl<P: Protocol, L: Link> Line<P, L> {
         checked
     }
 
-    fn is_echo_unexpected(&mut self) -> bool {
-        P::echo(&mut self.config).is_some_and(|echo| !*echo)
+    fn has_unexpected_echo(&mut self) -> bool {
+        // A host may give up at the first byte of an echo, whose rest only the next attempt reads.
+        (self.wire.echo.last || self.wire.echo.previous)
+            && P::echo(&mut self.config).is_some_and(|echo| !*echo)
     }
 }
 

@@ -15,7 +15,8 @@ pub struct Text {
 }
 
 impl Text {
-    pub(crate) fn new(text: impl AsRef<[u8]>) -> Self {
+    /// Keeps a copy of `text`.
+    pub fn new(text: impl AsRef<[u8]>) -> Self {
         let text = text.as_ref().trim_ascii();
         let mut kept = Self { len: 0, bytes: [0; CAPACITY] };
         for (place, &byte) in kept.bytes.iter_mut().zip(text) {

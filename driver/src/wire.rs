@@ -14,6 +14,8 @@ const INBOX: usize = if SMALL_CODE { 32 } else { 1024 };
 pub(crate) struct Wire<L, O> {
     pub link: L,
     pub echo: EchoWatch,
+    /// Whether the exchange gets one byte a poll, so that what follows its reply stays unread.
+    pub is_bytewise: bool,
     unread: (usize, usize),
     unsent: (usize, usize),
     inbox: [u8; INBOX],
@@ -23,7 +25,15 @@ pub(crate) struct Wire<L, O> {
 impl<L: Link, O: AsMut<[u8]>> Wire<L, O> {
     pub fn new(link: L, outbox: O) -> Self {
         let echo = EchoWatch::default();
-        Self { link, echo, unread: (0, 0), unsent: (0, 0), inbox: [0; INBOX], outbox }
+        Self {
+            link,
+            echo,
+            is_bytewise: false,
+            unread: (0, 0),
+            unsent: (0, 0),
+            inbox: [0; INBOX],
+            outbox,
+        }
     }
 
     /// Polls `exchange` until it is done, or until it waits at `limit`. Says whether it is done.
@@ -37,6 +47,7 @@ impl<L: Link, O: AsMut<[u8]>> Wire<L, O> {
         loop {
             self.fill(deadline).await?;
             let (now, (start, end)) = (self.link.now(), self.unread);
+            let end = if self.is_bytewise { end.min(start + 1) } else { end };
             let mut input = self.inbox.get(start..end).unwrap_or_default();
             let step = exchange.poll(now, &mut input).map_err(wrap);
             self.unread.0 = end - input.len();

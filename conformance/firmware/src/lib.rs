@@ -3,7 +3,8 @@
 //! - `vectors_*` runs golden vectors and typed examples under QEMU.
 //! - `no_panic_*` feeds opaque input to every entry point of a codec. It only has to link.
 //! - `driver_*` sets a setpoint and reads the flow of a simulated instrument. Its size is measured
-//!   against `baseline_*`, which uses the same port and no codec.
+//!   against `baseline_*`, which uses the same port and no codec. `driver_crate` does so
+//!   through `gaswire-driver`, and the others through a codec alone.
 //! - `work_*` counts the instructions that hosts and devices spend on each byte.
 
 #![no_std]

@@ -3,6 +3,7 @@
 #[cfg(feature = "embedded-can")]
 mod embedded;
 #[doc(hidden)]
+#[allow(missing_docs, reason = "it is shared with the conformance suite, and is not API")]
 pub mod lawicel;
 mod slcan;
 #[cfg(all(feature = "socketcan", target_os = "linux"))]

@@ -118,3 +118,26 @@ async fn tasks_share_a_line_to_a_server() {
     assert_eq!(silent.failure(), Some(gaswire_driver::Failure::Timeout));
     assert!((2..4).contains(&started.elapsed().as_secs()));
 }
+
+#[tokio::test]
+async fn what_has_arrived_on_a_connection_is_read_after_the_deadline() {
+    use std::io::Write;
+
+    use gaswire_driver::{Instant, link::Link};
+
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let near = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    let (mut far, watcher) = (listener.accept().unwrap().0, near.try_clone().unwrap());
+    near.set_nonblocking(true).unwrap();
+    let (mut link, mut buffer) =
+        (Tokio::new(tokio::net::TcpStream::from_std(near).unwrap()), [0; 8]);
+    assert_eq!(link.read(&mut buffer, Instant::ZERO).await.unwrap(), 0);
+
+    // The runtime does not run while the byte arrives.
+    far.write_all(b"a").unwrap();
+    while watcher.peek(&mut [0]).is_err() {}
+    assert_eq!(link.read(&mut buffer, Instant::ZERO).await.unwrap(), 1);
+
+    let mut second = Tokio::tcp(&listener.local_addr().unwrap().to_string()).await.unwrap();
+    assert_eq!((second.write(b"bc").await.unwrap(), second.baud()), (2, None));
+}

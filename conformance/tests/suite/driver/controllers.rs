@@ -1,6 +1,8 @@
 //! Every flow controller through the one interface.
 
-use gaswire_conformance::sim::Fault;
+use std::{cell::RefCell, rc::Rc};
+
+use gaswire_conformance::sim::{Change, Fault};
 use gaswire_driver::{
     Alta, AsyncFlowController, Blocking, Dcmfc, Error, FlowController, GSeries, Line, Mf1Ascii,
     Mf1Modbus, Unit, modbus::mf1::FACTORY_ORDER, protocol,
@@ -103,6 +105,16 @@ fn starts_no_flow_by_connecting<C: Controller>(model: Model, connect: Connect<C>
         assert_near(mfc.flow().unwrap(), 80.0);
         mfc.close_valve().and(mfc.wait(SETTLE)).unwrap();
     }
+
+    let mut mfc = connect(&rig, false);
+    mfc.set_flow(80.0).unwrap();
+    rig.change(Change::PowerCycle);
+    for _ in 0..2 {
+        mfc.wait(SETTLE * 6).unwrap();
+        assert_eq!((mfc.flow().unwrap(), rig.gas_flow()), (0.0, 0.0));
+    }
+    mfc.set_flow(30.0).and(mfc.wait(SETTLE)).unwrap();
+    assert_near(rig.gas_flow(), 30.0);
 }
 
 /// The setpoints that may be in force. A write that failed may have been carried out, in part.
@@ -148,6 +160,7 @@ fn gives_no_wrong_value_under_any_fault<C: Controller>(model: Model, connect: Co
                 }
                 if let Ok(found) = either!(rig, mfc as FlowController, flow / flow_async()) {
                     possible.allow(found, case);
+                    possible.allow(rig.gas_flow(), case);
                     right += u32::from(set.is_ok());
                 }
             }
@@ -213,4 +226,46 @@ fn a_g_series_valve_never_opens_on_an_old_setpoint() {
         assert!(mfc.flow().unwrap() <= 10.0);
     }
     assert_near(mfc.flow().unwrap(), 10.0);
+}
+
+#[test]
+fn controllers_on_one_bad_line_never_get_each_other_s_values() {
+    fn check<P: protocol::Protocol>(
+        model: Model,
+        protocol: P,
+        make: fn(Shared<P>, u8) -> Box<dyn FlowController>,
+    ) {
+        for seed in 0..20 {
+            // Where replies name no sender, nothing can tell a late one from one that is lost in its
+            // place. The driver's own tests have one instrument late while the other answers.
+            let late = if model.0 == "modbus-rtu" { 0.1 } else { 0.0 };
+            let faults = [(Fault::Late, late), (Fault::Silence, 0.1), (Fault::Split, 0.2)];
+            let rig = Rig::faulty(model, &faults, seed).unwrap();
+            rig.add(model.1, ADDRESS + 1);
+            let line = Rc::new(RefCell::new(line(protocol, &rig, false)));
+            let mut pair = [(ADDRESS, 20.0), (ADDRESS + 1, 70.0)]
+                .map(|(at, percent)| (make(line.clone(), at), percent));
+            for (mfc, percent) in &mut pair {
+                assert!((0..10).any(|_| mfc.set_flow(*percent).and(mfc.wait(SETTLE)).is_ok()));
+            }
+            let mut right = 0;
+            for turn in 0..60 {
+                let (mfc, percent) = &mut pair[turn % 2];
+                if let Ok(found) = mfc.flow() {
+                    Possible(vec![*percent]).allow(found, (model, seed, turn));
+                    right += 1;
+                }
+            }
+            assert!(right > 20, "{right} readings on {model:?} with the seed {seed}");
+        }
+    }
+    type Shared<P> = Rc<RefCell<Line<P, Rig>>>;
+    check(("mks-g", None), protocol::MksG, |line, at| Box::new(GSeries::new(line, at)));
+    check(("uii485", None), protocol::Uii485, |line, at| Box::new(Dcmfc::new(line, at)));
+    check(("mf1-ascii", None), protocol::Mf1Ascii, |line, at| {
+        Box::new(Mf1Ascii::new(line, at, FULL_SCALE))
+    });
+    check(("modbus-rtu", Some("mf1")), protocol::ModbusRtu, |line, at| {
+        Box::new(Mf1Modbus::new(line, at, FULL_SCALE, FACTORY_ORDER))
+    });
 }

@@ -111,3 +111,20 @@ fn an_alta_is_not_started_by_mistake_or_after_an_abort() {
     assert!(mfc.set_flow(10.0).unwrap_err().to_string().contains("aborted"));
     mfc.close_valve().unwrap();
 }
+
+#[test]
+fn two_altas_stay_alive_while_only_a_gauge_is_read() {
+    let rig = Rig::new(("devicenet", Some("alta")));
+    rig.add(Some("alta"), 6);
+    rig.add(Some("dma"), 7);
+    let bus = std::cell::RefCell::new(rig.bus());
+    let (mut first, mut second, mut gauge) =
+        (Alta::new(&bus, ADDRESS), Alta::new(&bus, 6), Dma::new(&bus, 7));
+    first.set_flow(20.0).and(second.set_flow(70.0)).unwrap();
+    for _ in 0..10 {
+        rig.sleep(3);
+        assert_near(gauge.pressure_in(Unit::PERCENT).unwrap(), 50.0);
+    }
+    assert_near(first.flow().unwrap(), 20.0);
+    assert_near(second.flow().unwrap(), 70.0);
+}

@@ -1,9 +1,9 @@
 //! Every pressure gauge through the one interface.
 
-use gaswire_conformance::sim::Fault;
+use gaswire_conformance::sim::{Change, Fault};
 use gaswire_driver::{
-    AsyncPressureGauge, Blocking, Dma, Error, Gauge, Line, PressureGauge, Quantity, Repeat, Unit,
-    devicenet::{Request, cip::DataType, profile::dma},
+    AsyncPressureGauge, Blocking, Dma, Error, Gauge, Line, PressureGauge, Quantity, Unit,
+    devicenet::{cip::DataType, profile::dma},
     protocol::MksGauge,
 };
 
@@ -13,12 +13,10 @@ const GAUGE: Model = ("mks-gauge", None);
 const DMA: Model = ("devicenet", Some("dma"));
 const RANGE: Quantity = Quantity::new(FULL_SCALE.value, Unit::TORR);
 
-/// `change` is given the round, and gives the pressure in Torr from then on, if it knows.
 fn gives_no_wrong_value<G: AsyncPressureGauge + Blocking>(
     model: Model,
     serial_number: &str,
     connect: fn(&Rig) -> G,
-    change: fn(&mut G, u8) -> Option<f64>,
 ) {
     for (fault, seed) in FAULTS.into_iter().zip(0..) {
         for (odds, pends) in [0.1, 0.4, 1.0].into_iter().flat_map(|it| [(it, false), (it, true)]) {
@@ -26,7 +24,8 @@ fn gives_no_wrong_value<G: AsyncPressureGauge + Blocking>(
             rig.pends.set(pends);
             let (mut gauge, mut right) = (connect(&rig), 0);
             for round in 0..10 {
-                let Some(torr) = change(&mut gauge, round) else { continue };
+                let torr = f64::from(20 + round * 15);
+                rig.change(Change::Pressure(torr));
                 if let Ok(identity) =
                     either!(rig, gauge as PressureGauge, identity / identity_async())
                 {
@@ -49,24 +48,14 @@ fn gives_no_wrong_value<G: AsyncPressureGauge + Blocking>(
 
 #[test]
 fn a_gauge_gives_no_wrong_value_under_any_fault() {
-    use gaswire_driver::gauge::Value;
-
-    let connect = |rig: &Rig| Gauge::new(Line::new(MksGauge, rig.clone()), ADDRESS, 4);
-    // Its pressure stands still, so a reply that looks like another pressure goes before each.
-    gives_no_wrong_value(GAUGE, "0123456789", connect, |gauge, round| {
-        _ = gauge.line().write(ADDRESS, "UT", Value::Number(i32::from(round).into()));
-        Some(100.0)
+    gives_no_wrong_value(GAUGE, "0123456789", |rig| {
+        Gauge::new(Line::new(MksGauge, rig.clone()), ADDRESS, 4)
     });
 }
 
 #[test]
 fn a_dma_gives_no_wrong_value_under_any_fault() {
-    let connect = |rig: &Rig| Dma::new(rig.bus(), ADDRESS).with_full_scale(RANGE);
-    gives_no_wrong_value(DMA, "1000001", connect, |gauge, round| {
-        let gain = 0.99 + f32::from(round) * 0.002;
-        let request = Request::write_protected(dma::GAIN, gain).unwrap();
-        gauge.bus().call(ADDRESS, &request, Repeat::Harmless).ok().map(|_| 100.0 * f64::from(gain))
-    });
+    gives_no_wrong_value(DMA, "1000001", |rig| Dma::new(rig.bus(), ADDRESS).with_full_scale(RANGE));
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use gaswire_conformance::sim::{Fault, Settings, Simulator};
+use gaswire_conformance::sim::{Change, Fault, Settings, Simulator};
 use gaswire_driver::{Blocking, Bus, Error, Instant, Quantity, Unit, can::Slcan, link::Link};
 
 pub const ADDRESS: u8 = 33;
@@ -26,7 +26,7 @@ pub type Model = (&'static str, Option<&'static str>);
 pub struct Rig(Rc<Shared>);
 
 pub struct Shared {
-    simulator: RefCell<Simulator>,
+    pub simulator: RefCell<Simulator>,
     /// Whether each operation pends once, and a write takes only a few bytes.
     pub pends: Cell<bool>,
     /// After so many more operations, one fails.
@@ -64,6 +64,23 @@ impl Rig {
 
     pub fn bus(&self) -> Bus<Slcan<Self>> {
         Bus::new(Slcan::new(self.clone(), 500_000).unwrap(), 1).unwrap()
+    }
+
+    /// Switches on one more instrument.
+    pub fn add(&self, device: Option<&str>, address: u8) {
+        let mut settings = Settings::default();
+        (settings.device, settings.address) = (device.map(String::from), Some(address));
+        settings.full_scale = Some(FULL_SCALE.value);
+        self.simulator.borrow_mut().add(&settings).unwrap();
+    }
+
+    pub fn change(&self, change: Change) {
+        self.simulator.borrow_mut().change(change).unwrap();
+    }
+
+    /// What truly flows, in percent of full scale.
+    pub fn gas_flow(&self) -> f64 {
+        self.simulator.borrow_mut().gas_flow(ADDRESS).unwrap()
     }
 
     /// Lets time pass without the driver.

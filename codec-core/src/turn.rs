@@ -52,7 +52,7 @@ enum Phase {
 
 /// What one device may still send. It is one byte, so that a host can keep one for every address.
 ///
-/// It holds a [`Phase`], the shape of the reply that is owed, and that of the last reply taken.
+/// It holds a `Phase`, the shape of the reply that is owed, and that of the last reply taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Standing(u8);
 

@@ -8,6 +8,8 @@ pub mod cli;
 pub mod decode;
 mod dissect;
 #[cfg(feature = "cli")]
+mod fuzz;
+#[cfg(feature = "cli")]
 mod gate;
 pub mod link;
 mod print;
@@ -18,6 +20,8 @@ pub mod properties;
 mod protocols;
 pub mod record;
 mod report;
+#[cfg(feature = "cli")]
+mod sample;
 #[cfg(feature = "cli")]
 mod serve;
 pub mod sim;

@@ -3,6 +3,7 @@
 mod check;
 mod decode;
 mod encode;
+mod fuzz;
 mod generate;
 mod json_objects;
 mod list;
@@ -48,6 +49,7 @@ enum Command {
     Decode(decode::Arguments),
     Encode(encode::Arguments),
     Check(check::Arguments),
+    Fuzz(fuzz::Arguments),
     List(list::Arguments),
     Sim(sim::Arguments),
     Probe(probe::Arguments),
@@ -86,6 +88,7 @@ pub fn main() -> ExitCode {
         Command::Decode(arguments) => arguments.run(),
         Command::Encode(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
+        Command::Fuzz(arguments) => arguments.run(),
         Command::List(arguments) => arguments.run(),
         Command::Sim(arguments) => arguments.run(),
         Command::Probe(arguments) => arguments.run(),

@@ -3,7 +3,7 @@
 use std::{
     fs,
     io::{self, Write},
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result, ensure};
@@ -12,12 +12,13 @@ use include_dir::Dir;
 use super::{Sender, Status, protocol_parser};
 use crate::{
     capture::{self, Form},
+    fuzz::corpus,
     protocols::Protocol,
     record::traffic::Traffic,
     suite::{BUILT_IN, Recording, Vector, VectorFile},
 };
 
-/// Export the built-in vectors, or make your own from a capture
+/// Export the built-in vectors or a fuzzer's corpus, or make your own vectors from a capture
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Write the built-in vectors and their schema into a folder
@@ -27,6 +28,17 @@ pub enum Command {
         dir: PathBuf,
     },
     Record(Record),
+    /// Write seed files and a dictionary for libFuzzer or AFL++
+    #[command(
+        after_help = "Example:\n  gaswire vectors corpus -p mks-g seeds\n  ./target -dict=seeds/mks-g.dict seeds"
+    )]
+    Corpus {
+        /// The protocol
+        #[arg(short, long, value_parser = protocol_parser())]
+        protocol: &'static Protocol,
+        /// The folder. A file in it that you have changed is never overwritten
+        dir: PathBuf,
+    },
 }
 
 /// Print a capture as a vector file that expects what gaswire reads in it
@@ -89,24 +101,29 @@ impl Record {
 impl Command {
     pub fn run(self) -> Result<Status> {
         match self {
-            Self::Export { dir } => export(&dir)?,
+            Self::Export { dir } => {
+                let files = BUILT_IN.files().chain(BUILT_IN.dirs().flat_map(Dir::files));
+                export(&dir, &Vec::from_iter(files.map(|file| (file.path(), file.contents()))))?;
+            }
+            Self::Corpus { protocol, dir } => export(&dir, &corpus::files(protocol)?)?,
             Self::Record(record) => record.run()?,
         }
         Ok(Status::Fine)
     }
 }
 
-fn export(dir: &std::path::Path) -> Result<()> {
-    for file in BUILT_IN.files().chain(BUILT_IN.dirs().flat_map(Dir::files)) {
-        let path = dir.join(file.path());
-        let differs = fs::read(&path).is_ok_and(|existing| existing != file.contents());
+fn export(dir: &Path, files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> Result<()> {
+    let files = || files.iter().map(|(name, contents)| (dir.join(name), contents.as_ref()));
+    for (path, contents) in files() {
+        let differs = fs::read(&path).is_ok_and(|existing| existing != contents);
         ensure!(
             !differs,
             "{} exists with other contents; export into a new folder",
             path.display()
         );
     }
-    fs::create_dir_all(dir)
-        .and_then(|()| BUILT_IN.extract(dir))
-        .with_context(|| format!("cannot write to {}", dir.display()))
+    let write = |(path, contents): (PathBuf, _)| {
+        fs::create_dir_all(path.parent().unwrap_or(dir)).and_then(|()| fs::write(&path, contents))
+    };
+    files().try_for_each(write).with_context(|| format!("cannot write to {}", dir.display()))
 }

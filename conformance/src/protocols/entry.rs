@@ -41,6 +41,8 @@ pub struct Protocol {
 #[cfg(feature = "cli")]
 pub struct Commands {
     pub title: &'static str,
+    /// The traffic that `gaswire fuzz` makes up.
+    pub fuzz: crate::sample::Plan,
     /// The frames of a request as a person would type it.
     pub compose: fn(&Words<'_>) -> Result<Composed>,
     /// Command lines for `compose`, after `gaswire encode -p NAME`. A test runs each.

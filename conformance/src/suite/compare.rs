@@ -8,7 +8,7 @@ use crate::{
     report::Difference,
 };
 
-pub(super) fn records(
+pub(crate) fn records(
     expected: &[Expected],
     found: &[Record],
     layers: &[Layer],

@@ -2,7 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod adapter;
-mod compare;
+pub(crate) mod compare;
 #[cfg(feature = "cli")]
 pub(crate) mod driver;
 mod implementation;
@@ -13,7 +13,7 @@ mod process;
 #[cfg(feature = "cli")]
 mod recording;
 mod reference;
-mod runner;
+pub(crate) mod runner;
 mod vector;
 mod vector_file;
 
@@ -22,7 +22,7 @@ pub(crate) use adapter::Adapter;
 pub use implementation::{Capabilities, DecodeRequest, Implementation, Layer, NoAnswer};
 pub use known_failures::KnownFailures;
 #[cfg(feature = "cli")]
-pub(crate) use recording::Recording;
+pub(crate) use recording::{Recording, expected};
 pub use reference::Reference;
 pub(crate) use reference::primed;
 pub use runner::Suite;

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::{DecodeRequest, Expected, Implementation, Layer, Reference, Vector, primed};
+use super::{DecodeRequest, Expected, Implementation, Layer, NoAnswer, Reference, Vector, primed};
 use crate::{
     record::{Fault, Kind, Record, traffic::Traffic},
     report::Provenance,
@@ -81,13 +81,9 @@ impl Recording<'_> {
             expect,
             canonical: None,
         };
-        let frames: Result<Vec<_>, _> =
-            vector.frames().map(|record| Reference.encode(&record)).collect();
-        let frames =
-            frames.map_err(|cause| anyhow!("frame {number} does not encode: {cause:?}"))?;
-        if !frames.is_empty() && frames.concat() != input.bytes {
-            vector.canonical = Some(Traffic { bytes: frames.concat(), ..Traffic::default() });
-        }
+        vector
+            .set_canonical()
+            .map_err(|cause| anyhow!("frame {number} does not encode: {cause:?}"))?;
         Ok(vector)
     }
 
@@ -96,8 +92,20 @@ impl Recording<'_> {
     }
 }
 
+impl Vector {
+    /// Notes what gaswire encodes the expected frames to, if that is not the input.
+    pub(crate) fn set_canonical(&mut self) -> Result<(), NoAnswer> {
+        let frames: Result<Vec<_>, _> = self.frames().map(|it| Reference.encode(&it)).collect();
+        let frames = frames?;
+        if !frames.is_empty() && frames.concat() != self.input.bytes {
+            self.canonical = Some(Traffic { bytes: frames.concat(), ..Traffic::default() });
+        }
+        Ok(())
+    }
+}
+
 /// Leaves out the wording of messages and notes, which may change.
-fn expected(record: Record) -> Expected {
+pub fn expected(record: Record) -> Expected {
     let is_frame = record.kind == Kind::Frame;
     Expected {
         kind: record.kind,

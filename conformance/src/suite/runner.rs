@@ -16,6 +16,9 @@ use crate::{
     report::{Case, Difference, Report, Verdict},
 };
 
+/// What is found in the place of the bytes that an encoder would not give.
+pub(crate) const REFUSAL: &str = "a refusal";
+
 /// A set of vectors.
 #[derive(Clone, Debug, Default)]
 pub struct Suite {
@@ -151,7 +154,11 @@ fn decode(vector: &Vector, implementation: &mut dyn Implementation, can: &Capabi
     Ok(compare::records(&vector.expect, &found, &can.layers))
 }
 
-fn encode(vector: &Vector, implementation: &mut dyn Implementation, can: &Capabilities) -> Checked {
+pub(crate) fn encode(
+    vector: &Vector,
+    implementation: &mut dyn Implementation,
+    can: &Capabilities,
+) -> Checked {
     supported(vector, can, &can.encode)?;
     let expected = &vector.canonical.as_ref().unwrap_or(&vector.input).bytes;
     let differs = |found| Ok(vec![Difference::new("bytes", hex_text::format(expected), found)]);
@@ -159,14 +166,18 @@ fn encode(vector: &Vector, implementation: &mut dyn Implementation, can: &Capabi
     for record in vector.frames() {
         match implementation.encode(&record) {
             Ok(bytes) => found.extend(bytes),
-            Err(NoAnswer::Refused(cause)) => return differs(format!("a refusal: {cause}")),
+            Err(NoAnswer::Refused(cause)) => return differs(format!("{REFUSAL}: {cause}")),
             Err(other) => return Err(other),
         }
     }
     if found == *expected { Ok(Vec::new()) } else { differs(hex_text::format(&found)) }
 }
 
-fn supported(vector: &Vector, can: &Capabilities, senders: &[Direction]) -> Result<(), NoAnswer> {
+pub(crate) fn supported(
+    vector: &Vector,
+    can: &Capabilities,
+    senders: &[Direction],
+) -> Result<(), NoAnswer> {
     let both = [Direction::Host, Direction::Device];
     let needed = vector.input.from.as_ref().map_or(&both[..], std::slice::from_ref);
     let missing = if !can.protocols.iter().any(|name| name == vector.protocol) {

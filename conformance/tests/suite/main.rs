@@ -16,6 +16,8 @@ mod driver;
 #[cfg(feature = "cli")]
 mod encode;
 #[cfg(all(feature = "cli", unix))]
+mod fuzz;
+#[cfg(all(feature = "cli", unix))]
 mod gate;
 mod gating;
 mod layout;

@@ -13,6 +13,8 @@ mod make;
 mod parse;
 #[cfg(feature = "cli")]
 mod probe;
+#[cfg(feature = "cli")]
+mod samples;
 mod simulator;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
@@ -49,6 +51,7 @@ pub static DEVICENET: Protocol = Protocol {
     commands: Commands {
         title: "DeviceNet, with the MKS ALTA and DMA Baratron",
         gate: gate::PLANS,
+        fuzz: samples::PLAN,
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,

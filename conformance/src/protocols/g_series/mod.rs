@@ -10,6 +10,8 @@ pub mod gate;
 mod limits;
 #[cfg(feature = "cli")]
 mod probe;
+#[cfg(feature = "cli")]
+pub mod samples;
 mod simulator;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
@@ -40,6 +42,7 @@ pub static G_SERIES: Protocol = Protocol {
     commands: Commands {
         title: "MKS G-Series RS-485",
         gate: &[gate::CONTROLLER, gate::METER],
+        fuzz: samples::PLAN,
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |_| catalogue::tables(),

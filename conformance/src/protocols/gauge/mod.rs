@@ -8,6 +8,8 @@ mod encoder;
 mod gate;
 #[cfg(feature = "cli")]
 mod probe;
+#[cfg(feature = "cli")]
+mod samples;
 mod simulator;
 #[cfg(feature = "cli")]
 mod values;
@@ -44,6 +46,7 @@ pub static GAUGE: Protocol = Protocol {
     commands: Commands {
         title: "MKS vacuum gauges (the 900 series, 937B and 946)",
         gate: &[gate::PLAN],
+        fuzz: samples::PLAN,
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |_| catalogue::tables(),

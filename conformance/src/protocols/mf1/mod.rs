@@ -10,6 +10,8 @@ pub mod gate;
 pub mod image;
 #[cfg(feature = "cli")]
 mod probe;
+#[cfg(feature = "cli")]
+mod samples;
 pub mod simulator;
 #[cfg(test)]
 mod tests;
@@ -45,6 +47,7 @@ pub static TELEGRAM: Protocol = Protocol {
     commands: Commands {
         title: "MKS MF1 telegrams on RS-485 and USB",
         gate: &[gate::TELEGRAM],
+        fuzz: samples::TELEGRAM,
         compose: words::telegram,
         examples: &[
             "--address 1 get flow",
@@ -72,6 +75,7 @@ pub static SETUP: Protocol = Protocol {
     commands: Commands {
         title: "MKS MF1 USB setup language and SETUP.INI",
         gate: &[gate::SETUP],
+        fuzz: samples::SETUP,
         compose: words::setup::compose,
         examples: &[
             "get Identity SerialNumber",
@@ -98,6 +102,7 @@ pub static PROFIBUS: Protocol = Protocol {
     commands: Commands {
         title: "MKS MF1 PROFIBUS DP structures",
         gate: &[],
+        fuzz: samples::PROFIBUS,
         compose: words::profibus::compose,
         examples: &[
             words::CYCLIC_EXAMPLES[0],
@@ -125,6 +130,7 @@ pub static ETHERCAT: Protocol = Protocol {
     commands: Commands {
         title: "MKS MF1 EtherCAT process data",
         gate: &[],
+        fuzz: samples::ETHERCAT,
         compose: words::ethercat,
         examples: words::CYCLIC_EXAMPLES,
         catalogue: |_| catalogue::ethercat(),
@@ -155,6 +161,7 @@ pub static PROFINET: Protocol = Protocol {
     commands: Commands {
         title: "MKS MF1 PROFINET modules",
         gate: &[],
+        fuzz: samples::PROFINET,
         compose: words::profinet,
         examples: words::CYCLIC_EXAMPLES,
         catalogue: |_| catalogue::profinet(),

@@ -9,6 +9,8 @@ mod gate;
 mod mf1;
 #[cfg(feature = "cli")]
 mod probe;
+#[cfg(feature = "cli")]
+mod samples;
 mod simulator;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
@@ -46,6 +48,7 @@ pub static RTU: Protocol = Protocol {
     commands: Commands {
         title: "Modbus RTU",
         gate: gate::RTU,
+        fuzz: samples::RTU,
         compose: |words| words::frames(Wire::Rtu, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,
@@ -70,6 +73,7 @@ pub static ASCII: Protocol = Protocol {
     commands: Commands {
         title: "Modbus ASCII",
         gate: gate::ASCII,
+        fuzz: samples::ASCII,
         compose: |words| words::frames(Wire::Ascii, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,
@@ -103,6 +107,7 @@ pub static TCP: Protocol = Protocol {
     commands: Commands {
         title: "Modbus TCP",
         gate: gate::TCP,
+        fuzz: samples::TCP,
         compose: |words| words::frames(Wire::Tcp, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,

@@ -9,6 +9,8 @@ mod gate;
 mod make;
 #[cfg(feature = "cli")]
 mod probe;
+#[cfg(feature = "cli")]
+mod samples;
 mod simulator;
 #[cfg(test)]
 mod tests;
@@ -40,6 +42,7 @@ pub static PROTOCOL: Protocol = Protocol {
     commands: Commands {
         title: "Unit Instruments DCMFC RS-485, and the L-protocol of the Brooks GF",
         gate: &[gate::PLAN],
+        fuzz: samples::PLAN,
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |device| catalogue::tables(make::Make::named(device)),

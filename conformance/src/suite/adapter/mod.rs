@@ -69,6 +69,14 @@ impl Adapter {
         Ok(Self { process, timeout, capabilities, requests: 0, broken: None })
     }
 
+    /// Starts and greets the process, which from then on has only `timeout` for each answer.
+    pub fn greeted(command: &str, start_seconds: u16, timeout: Duration) -> Result<Self> {
+        let mut adapter = Self::new(command, start_seconds)?;
+        _ = adapter.greet();
+        adapter.timeout = timeout;
+        Ok(adapter)
+    }
+
     /// Greets the process, then lets `run` test it.
     pub fn check(mut self, run: impl FnOnce(&mut Self) -> Report) -> Report {
         _ = self.greet();

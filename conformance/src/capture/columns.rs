@@ -1,6 +1,6 @@
 //! Tables, which are read by the names of their columns.
 
-use super::prefix::Prefix;
+use super::{lines, prefix::Prefix};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Column {
@@ -64,6 +64,8 @@ impl Column {
 pub struct Table {
     pub header: String,
     pub columns: Vec<Column>,
+    /// The number in each column's name, by which the bytes are put in order.
+    numbers: Vec<usize>,
     /// Without one, blanks set the cells apart.
     pub separator: Option<char>,
 }
@@ -84,15 +86,39 @@ impl Table {
         let is_known = |column: &Column| !matches!(column, Column::Data | Column::Other);
         let has_values = names.iter().any(|name| name.contains('=') || name.parse::<f64>().is_ok());
         let is_header = columns.contains(&Column::Data) && columns.iter().any(is_known);
-        (is_header && !has_values).then(|| Self { header: line.into(), columns, separator })
+        let number =
+            |name: &&str| name.trim_matches(|c: char| !c.is_ascii_digit()).parse().unwrap_or(0);
+        let numbers = names.iter().map(number).collect();
+        (is_header && !has_values).then(|| Self {
+            header: line.into(),
+            columns,
+            numbers,
+            separator,
+        })
+    }
+
+    /// Neither an empty first cell nor a spreadsheet's `#VALUE!` starts a comment.
+    pub fn is_comment(&self, line: &str) -> bool {
+        let is_cell = matches!(line.as_bytes(), [b'#', b'A'..=b'Z', ..])
+            || line.chars().next() == self.separator;
+        lines::is_comment(line) && !is_cell
     }
 
     /// The cells of a row that has separators. Those beyond the header belong to its last column.
-    pub fn row<'a>(&self, line: &'a str) -> Option<impl Iterator<Item = (Column, &'a str)>> {
+    pub fn row<'a>(&self, line: &'a str) -> Option<Vec<(Column, &'a str)>> {
         let separator = self.separator.filter(|&separator| line.contains(separator))?;
         let beyond = self.columns.last().copied().filter(|&last| last == Column::Data);
         let beyond = std::iter::repeat(beyond.unwrap_or(Column::Other));
-        Some(self.columns.iter().copied().chain(beyond).zip(cells(line, separator)))
+        let mut row: Vec<_> = self
+            .columns
+            .iter()
+            .copied()
+            .chain(beyond)
+            .zip(cells(line, separator))
+            .enumerate()
+            .collect();
+        row.sort_by_key(|(index, _)| self.numbers.get(*index).unwrap_or(&usize::MAX));
+        Some(row.into_iter().map(|(_, cell)| cell).collect())
     }
 }
 

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::{Form, lines, packets, serial, source::Source};
+use super::{Form, columns::Table, lines, packets, serial, source::Source};
 use crate::{dissect::Medium, text_file};
 
 /// With no line of hex in this much text, the readers say what is wrong with it.
@@ -148,7 +148,10 @@ fn raw_or_text(source: &mut Source<'_>) -> Result<Container> {
         let body = if is_padded { &head[..last_line] } else { head };
         let controls = body.iter().enumerate().filter(is_control).count();
         let mut fresh = head[tried..last_line].split(|&byte| lines::is_end(byte));
-        let has_hex = fresh.any(|line| serial::bytes_of(&text_file::decode(line).0).is_some());
+        let has_hex = fresh.any(|line| {
+            let text = text_file::decode(line).0;
+            serial::bytes_of(&text).is_some() || Table::of(&text).is_some()
+        });
         if has_hex && controls * 20 < body.len() {
             return Ok(Container::Text);
         }

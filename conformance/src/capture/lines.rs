@@ -96,7 +96,8 @@ pub fn visible(text: &str) -> Cow<'_, str> {
 
 pub fn is_comment(text: &str) -> bool {
     let text = text.trim_start();
-    text.starts_with(['#', ';']) || text.starts_with("//") || text.starts_with("/*")
+    // A log that was copied from a web page may have kept its Markdown fence.
+    matches!(text.as_bytes(), [b'#' | b';', ..] | [b'/', b'/' | b'*', ..] | [b'`', b'`', b'`', ..])
 }
 
 /// The line up to a comment that follows a blank. Hex after the mark is no comment.

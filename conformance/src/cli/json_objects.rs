@@ -4,6 +4,8 @@ use std::io::{BufReader, Bytes, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::text_file;
+
 const LARGEST: usize = 1 << 20;
 
 /// JSON objects that follow each other, or stand in arrays. serde_json would hold a whole array,
@@ -62,7 +64,7 @@ impl<R: Read> JsonObjects<R> {
             }
             object.push(byte);
         }
-        String::from_utf8(object).ok().context("the record is not UTF-8")
+        Ok(text_file::decode(&object).0.into())
     }
 
     fn byte(&mut self) -> Result<Option<u8>> {

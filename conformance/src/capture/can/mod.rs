@@ -75,7 +75,7 @@ impl<'s> CanLog<'s> {
     }
 
     fn entry<'a>(&mut self, text: &'a str) -> Result<Entry<'a>> {
-        let named = match self.named.row(text).filter(|_| !lines::is_comment(text)) {
+        let named = match self.named.row(text) {
             Some(row) => row,
             None => match self.unnamed(text) {
                 Err(cause) if matches!(self.wanted, Form::Auto | Form::Hex | Form::Decimal) => {

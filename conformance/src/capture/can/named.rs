@@ -65,8 +65,11 @@ impl Named {
     /// Reads a row, if there has been a header.
     pub fn row<'a>(&mut self, line: &'a str) -> Option<Result<Entry<'a>>> {
         let (table, quirk) = self.table.as_ref()?;
+        if table.is_comment(line) {
+            return None;
+        }
         let cells = match table.separator {
-            Some(_) => table.row(line)?.collect(),
+            Some(_) => table.row(line)?,
             None => spaced(table, line)?,
         };
         if cells.iter().all(|(_, cell)| cell.is_empty()) || line.trim() == table.header {

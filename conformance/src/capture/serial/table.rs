@@ -31,13 +31,15 @@ impl Rows {
     pub fn line(&mut self, number: u64, text: &str, wire: &mut Wire<'_>) -> bool {
         let read = match (&self.table, annotation(text)) {
             (Some(table), _) if text.trim() == table.header => return true,
+            (Some(table), _) if table.is_comment(text) => None,
             (Some(_), _) => self.row(text),
             (None, Some(cell)) if has_word(cell) || self.annotated.is_some() => {
                 self.annotate(number, text, cell, wire);
                 return true;
             }
             (None, Some(cell)) => Some(self.cell(cell).map(|it| (Prefix::default(), it))),
-            (None, None) if wire.has_started() => None,
+            // Few lines in the midst of traffic are worth trying as a header.
+            (None, None) if wire.has_started() && !text.contains("ime") => None,
             (None, None) => {
                 self.table = Table::of(text).filter(|table| table.separator.is_some());
                 return self.table.is_some();
@@ -91,7 +93,10 @@ impl Rows {
                 _ => {}
             }
         }
-        if prefix.time.is_none() && prefix.from.is_none() && has_word(text) && !text.contains("0x")
+        if prefix.time.is_none()
+            && prefix.from.is_none()
+            && data.as_deref().is_none_or(has_word)
+            && has_word(text)
         {
             return None;
         }

@@ -287,7 +287,7 @@ impl Terminal {
         if self.current.0 == number && is_trailer && is_printable(text) && !is_end_of_frame {
             return;
         }
-        if text.len() > 1 && text.chars().all(|c| "-=_*~ ".contains(c)) {
+        if text.len() > 1 && text.chars().all(|c| "-=_*~, ".contains(c)) {
             return wire.head(number, Prefix::default());
         }
         let may_be_data =

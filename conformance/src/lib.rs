@@ -12,6 +12,8 @@ mod fuzz;
 #[cfg(feature = "cli")]
 mod gate;
 pub mod link;
+#[cfg(feature = "cli")]
+mod operate;
 mod print;
 #[cfg(feature = "cli")]
 mod probe;

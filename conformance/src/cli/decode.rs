@@ -4,7 +4,7 @@ use std::{cell::RefCell, io, path::PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{Sender, Status, complain, has_colour, protocol_parser};
+use super::{Sender, Status, complain, has_colour, plot::LivePlot, protocol_parser};
 use crate::{
     capture::{self, Form, Settings},
     decode::{Input, Tally, advice, fit},
@@ -18,7 +18,8 @@ Examples:
   gaswire decode bench.pcapng
   candump -L can0 | gaswire decode -p devicenet --device alta@5
   gaswire decode -p mks-g --input raw /dev/ttyUSB0
-  gaswire decode -p modbus-rtu --device mf1 --format csv log.txt > flow.csv";
+  gaswire decode -p modbus-rtu --device mf1 --format csv log.txt > flow.csv
+  gaswire decode -p devicenet --device alta bench.log --plot flow.svg";
 
 /// Explain a capture, frame by frame
 #[derive(clap::Args)]
@@ -47,6 +48,9 @@ pub struct Arguments {
     /// Fail on anything but clean frames
     #[arg(long)]
     strict: bool,
+    /// At the end or on an interrupt, draw the values over time
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
 }
 
 impl Arguments {
@@ -64,6 +68,7 @@ impl Arguments {
         }
         let path = self.file.as_deref().filter(|path| path.as_os_str() != "-");
         let name = path.map_or("standard input".into(), |path| path.to_string_lossy());
+        let plot = self.plot.clone().map(LivePlot::start).transpose()?;
         let printer = RefCell::new(None);
         // What has been decoded is shown before any wait for more.
         let flush = || printer.borrow_mut().as_mut().map_or(Ok(()), Printer::flush);
@@ -78,9 +83,11 @@ impl Arguments {
         let mut tally = Tally::default();
         let remarks = capture::decode(&mut input, settings, &mut |record| {
             tally.count(record);
+            plot.iter().for_each(|plot| plot.add(record));
             printer.borrow_mut().iter_mut().for_each(|printer| printer.print(record));
         });
         let head = input.close();
+        plot.map(|plot| plot.finish()).transpose()?;
         printer.take().map_or(Ok(()), Printer::finish).context("cannot write the output")?;
         let remarks = remarks.with_context(|| format!("cannot read {name}"))?;
 

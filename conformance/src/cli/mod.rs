@@ -5,10 +5,15 @@ mod decode;
 mod encode;
 mod fuzz;
 mod generate;
+mod get;
+mod instrument;
 mod json_objects;
 mod list;
+mod plot;
 mod probe;
 mod report;
+mod scan;
+mod set;
 mod sim;
 mod vectors;
 
@@ -30,6 +35,7 @@ use crate::{
 const AFTER_HELP: &str = "\
 Examples:
   gaswire check
+  gaswire get -p mks-g --address 1 --port /dev/ttyUSB0 flow
   candump -L can0 | gaswire decode -p devicenet
   gaswire encode -p mks-g --address 1 set setpoint 50
   gaswire list -p uii485
@@ -46,6 +52,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Get(get::Arguments),
+    Set(set::Arguments),
+    Scan(scan::Arguments),
     Decode(decode::Arguments),
     Encode(encode::Arguments),
     Check(check::Arguments),
@@ -85,6 +94,9 @@ const UNUSABLE: u8 = 2;
 
 pub fn main() -> ExitCode {
     let result = match Arguments::parse().command {
+        Command::Get(arguments) => arguments.run(),
+        Command::Set(arguments) => arguments.run(),
+        Command::Scan(arguments) => arguments.run(),
         Command::Decode(arguments) => arguments.run(),
         Command::Encode(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),

@@ -1,29 +1,32 @@
 //! `gaswire probe`
 
-use std::sync::atomic::Ordering;
-
 use anyhow::Result;
 use codec_core::Duration;
 
-use super::{Status, protocol_parser, report::ReportOptions};
+use super::{
+    Status,
+    instrument::{BusOptions, catch_interrupts},
+    protocol_parser,
+    report::ReportOptions,
+};
 use crate::{
-    dissect::integer,
-    link::{Port, SerialOptions},
-    probe::{INTERRUPTED, Options},
+    dissect::{Medium, integer},
+    link::{Place, SerialOptions},
+    probe::Options,
     protocols::{self, Protocol},
-    serve::socket_address,
 };
 
 const EXAMPLES: &str = "\
 Examples:
   gaswire probe -p mks-g --address 1 --port /dev/ttyUSB0
   gaswire probe -p devicenet --device alta --address 5 --port /dev/ttyACM0 --format junit
+  gaswire probe -p devicenet --device dma --address 6 --can can0
 
 It never changes a setpoint, valve, zero, calibration, address or baud rate.";
 
 /// Check a live device against its manual
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, group = clap::ArgGroup::new("where").required(true))]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// The protocol
     #[arg(short, long, value_parser = protocol_parser())]
@@ -34,12 +37,8 @@ pub struct Arguments {
     /// Its address, unit or MAC; without it, the factory's
     #[arg(long, value_name = "N", value_parser = integer::<u8>)]
     address: Option<u8>,
-    /// The serial port, or for DeviceNet the SLCAN adapter
-    #[arg(long, value_name = "PATH", group = "where")]
-    port: Option<String>,
-    /// The device, or a serial server in front of it
-    #[arg(long, value_name = "HOST:PORT", group = "where", value_parser = socket_address)]
-    tcp: Option<String>,
+    #[command(flatten)]
+    place: Place,
     /// Also write harmless settings, such as the user tag, and put them back
     #[arg(long)]
     allow_writes: bool,
@@ -49,12 +48,8 @@ pub struct Arguments {
     /// What the adapter and the system may add to the manual's times
     #[arg(long, value_name = "MS", default_value_t = 250)]
     latency: u16,
-    /// DeviceNet: the probe's own MAC ID
-    #[arg(long, value_name = "MAC", default_value_t = 62, value_parser = clap::value_parser!(u8).range(..64))]
-    master: u8,
-    /// DeviceNet: the bus's bit rate; without it, 500000, then 125000 and 250000 if nothing answers
-    #[arg(long, value_name = "N")]
-    bitrate: Option<u32>,
+    #[command(flatten)]
+    bus: BusOptions,
     #[command(flatten)]
     report: ReportOptions,
     #[command(flatten)]
@@ -64,16 +59,19 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Status> {
         let (protocol, model) = protocols::find_model(self.protocol.name, self.device.as_deref())?;
-        let Self { allow_writes, echo, master, bitrate, .. } = self;
+        let Self { allow_writes, echo, bus: BusOptions { master, bitrate }, .. } = self;
         let (address, serial) =
             (self.address.unwrap_or(model.address), self.serial.or(model.serial));
         let latency = Duration::from_millis(self.latency.into());
-        let mut port = match (&self.port, &self.tcp) {
-            (Some(path), _) => Port::serial(path, serial)?,
-            (None, address) => Port::tcp(address.as_deref().unwrap_or_default())?,
-        };
-        ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))?;
+        let bitrate = self.place.bitrate(protocol.medium == Medium::Can, bitrate)?;
+        let mut link = self.place.open(serial)?;
+        catch_interrupts()?;
         let options = Options { address, allow_writes, serial, echo, latency, master, bitrate };
-        self.report.print(&protocol.probe(model, &mut port, options)?)
+        let mut report = protocol.probe(model, &mut *link, options)?;
+        if let Some(cause) = report.aborted.as_mut().filter(|it| it.starts_with("no answer")) {
+            let (name, place) = (protocol.name, &self.place);
+            *cause += &format!("\nTo search for it: gaswire scan -p {name} {place}");
+        }
+        self.report.print(&report)
     }
 }

@@ -6,10 +6,10 @@ use anyhow::{Context, Result, ensure};
 
 use super::{Status, has_colour, protocol_parser};
 use crate::{
-    dissect::{Device, integer},
-    link::SerialOptions,
+    dissect::{Device, Medium, integer},
+    link::{Place, SerialOptions, socket_address},
     protocols::Protocol,
-    serve::{Server, socket_address},
+    serve::Server,
     simulate::{Fault, Settings, Simulator},
 };
 
@@ -19,6 +19,7 @@ Examples:
   gaswire sim -p modbus-tcp --device mf1 --address 1 --tcp 5020
   gaswire sim -p uii485 --pty /tmp/mfc --fault noise=0.2 --fault echo --seed 7
   gaswire sim -p devicenet --device alta@5 --device dma@6 --tcp 5021
+  gaswire sim -p devicenet --device alta --address 5 --can vcan0
 
 Each line on standard input changes the world; `@ADDRESS` before it picks one instrument:
   pressure TORR            what a gauge sees
@@ -59,6 +60,9 @@ pub struct Arguments {
     /// MF1: offer its setup interface too, listening here
     #[arg(long, value_name = "[HOST:]PORT", value_parser = socket_address, conflicts_with = "setup_pty")]
     setup_tcp: Option<String>,
+    /// DeviceNet: answer on this CAN interface of Linux
+    #[arg(long, value_name = "INTERFACE", group = "where")]
+    can: Option<String>,
     /// noise, echo, split, late, checksum, silence or the name of a tolerance, with its chance
     /// from 0 to 1 (else 1)
     #[arg(long, value_name = "KIND[=CHANCE]", value_delimiter = ',', value_parser = fault)]
@@ -75,6 +79,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Status> {
+        let place = Place { can: self.can.clone(), ..Place::default() };
+        place.bitrate(self.protocol.medium == Medium::Can, self.bitrate)?;
         let mut instruments = self.instruments()?.into_iter();
         let first = instruments.next().context("there is no instrument")?;
         let mut simulator = Simulator::new(self.protocol.name, &first)?;
@@ -82,9 +88,10 @@ impl Arguments {
         let names: Vec<_> = simulator.members.iter().map(ToString::to_string).collect();
         let model = simulator.model;
         let mut server = Server::new(simulator, self.protocol, has_colour())?;
-        let place = match (self.pty, self.port, self.tcp) {
+        let place = match (self.pty, self.port, self.can, self.tcp) {
             (Some(link), ..) => server.on_pty(link)?,
-            (_, Some(path), _) => server.on_port(path, self.serial.or(model.serial))?,
+            (_, Some(path), ..) => server.on_port(path, self.serial.or(model.serial))?,
+            (_, _, Some(interface), _) => server.on_can(interface)?,
             (.., address) => server.on_tcp(&address.unwrap_or_default())?,
         };
         let setup = match (self.setup_pty, self.setup_tcp) {

@@ -3,7 +3,11 @@
 mod can;
 mod lent;
 #[cfg(feature = "cli")]
+mod place;
+#[cfg(feature = "cli")]
 mod port;
+#[cfg(feature = "cli")]
+mod socket;
 
 use std::{error::Error, fmt, io};
 
@@ -12,7 +16,11 @@ use codec_core::{Exchange, Instant, Step};
 pub(crate) use gaswire_driver::link::{Parity, Serial};
 pub(crate) use lent::read_into;
 #[cfg(feature = "cli")]
-pub(crate) use port::{Port, SerialOptions, clock_since};
+pub(crate) use {
+    place::{Place, socket_address},
+    port::{Port, SerialOptions, clock_since},
+    socket::Bridge,
+};
 
 /// Bytes in both directions, and a clock. DeviceNet travels on it as SLCAN.
 pub trait Link {

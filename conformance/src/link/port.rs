@@ -33,6 +33,19 @@ enum Parity {
 }
 
 impl SerialOptions {
+    /// The flags that turn the `manual`'s settings into `serial`.
+    pub fn flags(serial: Serial, manual: Serial) -> Vec<String> {
+        let all = |it: Serial| {
+            [
+                format!("--baud {}", it.baud),
+                format!("--data-bits {}", it.data_bits),
+                format!("--parity {:?}", it.parity).to_lowercase(),
+                format!("--stop-bits {}", it.stop_bits),
+            ]
+        };
+        all(serial).into_iter().filter(|flag| !all(manual).contains(flag)).collect()
+    }
+
     pub fn or(&self, manual: Serial) -> Serial {
         let parity = match self.parity {
             None => manual.parity,

@@ -6,11 +6,30 @@ use serde::Serialize;
 use serde_json::{Serializer, ser::Formatter};
 
 use super::is_unsafe;
-use crate::record::Record;
+use crate::record::{Datum, Record};
 
-pub fn write(out: &mut impl Write, record: &Record) -> io::Result<()> {
+pub fn write(out: &mut impl Write, record: &impl Serialize) -> io::Result<()> {
     record.serialize(&mut Serializer::with_formatter(&mut *out, Escaping))?;
     out.write_all(b"\n")
+}
+
+/// One object for each value, with the columns of the CSV form.
+pub fn write_values(out: &mut impl Write, record: &Record) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Row<'a> {
+        time: Option<f64>,
+        address: Option<u32>,
+        name: &'a str,
+        value: &'a Datum,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        unit: Option<&'a str>,
+    }
+    let mask = Datum::from("****");
+    record.values.iter().try_for_each(|it| {
+        let (time, address, unit) = (record.time, record.node, it.unit.as_deref());
+        let value = if record.secret { &mask } else { &it.value };
+        write(out, &Row { time, address, name: &it.name, value, unit })
+    })
 }
 
 /// JSON itself escapes only the first 32 characters.

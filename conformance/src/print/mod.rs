@@ -3,11 +3,17 @@
 #[cfg(feature = "cli")]
 mod csv;
 #[cfg(feature = "cli")]
-mod json;
+pub mod json;
+#[cfg(feature = "cli")]
+mod plot;
 #[cfg(feature = "cli")]
 mod printer;
 mod text;
+#[cfg(feature = "cli")]
+mod trace;
 
+#[cfg(feature = "cli")]
+pub use plot::Plot;
 #[cfg(feature = "cli")]
 pub use printer::{Format, Printer};
 pub use text::TextPrinter;

@@ -53,6 +53,17 @@ impl<W: Write> Printer<W> {
         }
     }
 
+    /// Prints what the record says, and nothing of how it travelled.
+    pub fn print_values(&mut self, record: &Record) {
+        match &mut self.output {
+            Output::Text(_, text) => text.append_values(record),
+            Output::Json(out) if self.result.is_ok() => {
+                self.result = json::write_values(out, record)
+            }
+            _ => self.print(record),
+        }
+    }
+
     /// Fails if anything so far could not be written.
     pub fn flush(&mut self) -> io::Result<()> {
         if self.result.is_ok() {

@@ -92,6 +92,17 @@ impl TextPrinter {
         }
     }
 
+    /// Like [`append`](Self::append), with only the time and the meaning.
+    #[cfg(feature = "cli")]
+    pub fn append_values(&mut self, record: &Record) {
+        if record.time.is_some() {
+            self.place(record);
+            self.line.push("  ");
+        }
+        self.meaning(record);
+        self.line.push("\n");
+    }
+
     fn place(&mut self, record: &Record) {
         let mut cell = Place { bytes: [b' '; 32], start: 32 };
         match (record.time, record.line, record.offset) {

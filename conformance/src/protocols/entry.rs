@@ -7,6 +7,7 @@ pub use crate::dissect::Medium;
 use crate::{
     dissect::{Composed, Words},
     link::Link,
+    operate::{Remote, Target},
     probe::{self, Options, Subject},
     record::Table,
     report::Report,
@@ -51,6 +52,8 @@ pub struct Commands {
     pub catalogue: fn(Option<&str>) -> Vec<Table>,
     /// The instruments that `check --driver` plays.
     pub gate: &'static [crate::gate::Plan],
+    /// How `get`, `set` and `scan` reach an instrument, if the protocol has a link of its own.
+    pub remote: Option<&'static Remote>,
 }
 
 /// How the capture readers find the protocol's traffic, beyond what its medium says.
@@ -117,6 +120,35 @@ impl Protocol {
     pub fn transcript(&self, model: &Model) -> Result<Transcript> {
         let device = Device { name: model.device.into(), address: None };
         Ok(Transcript::new(self.decoder(&[device])?, self.medium))
+    }
+
+    /// The MAC ID of a command on a CAN bus, unless the user gives one.
+    #[cfg(feature = "cli")]
+    pub const MASTER: u8 = 62;
+
+    /// How it is spoken unless the user says otherwise.
+    #[cfg(feature = "cli")]
+    pub fn target(&self) -> Result<Target> {
+        let Self { name: protocol, medium, dissector, .. } = *self;
+        let Some(remote) = self.commands.remote else {
+            anyhow::bail!(
+                "{protocol} needs a fieldbus master, so only `decode` and `encode` take it"
+            )
+        };
+        Ok(Target {
+            protocol,
+            medium,
+            dissector,
+            remote,
+            device: None,
+            allow_calibration: false,
+            serial: remote.serial[0],
+            timeout: None,
+            is_hasty: false,
+            echo: false,
+            master: Self::MASTER,
+            bitrate: None,
+        })
     }
 
     #[cfg(feature = "cli")]

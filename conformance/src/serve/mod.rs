@@ -3,6 +3,7 @@
 //! Every blocking read and write has a thread of its own, so that no client and no reader of the log
 //! can hold the instrument up.
 
+mod can;
 mod console;
 mod ports;
 mod private;
@@ -18,7 +19,6 @@ use std::{
 
 use anyhow::{Result, bail};
 use codec_core::{Direction, Duration, Instant};
-pub use ports::socket_address;
 pub use private::PrivatePort;
 
 use crate::{

@@ -13,13 +13,6 @@ use anyhow::{Context, Result, anyhow};
 use super::{Client, Event, Outlet, Server};
 use crate::link::Serial;
 
-/// `HOST:PORT`, where a missing host is loopback.
-pub fn socket_address(text: &str) -> Result<String> {
-    let (host, port) = text.rsplit_once(':').unwrap_or(("", text));
-    let port: u16 = port.parse().map_err(|_| anyhow!("{port:?} is not a port number"))?;
-    Ok(format!("{}:{port}", if host.is_empty() { "127.0.0.1" } else { host }))
-}
-
 impl Server {
     /// Each `on_` method returns where a client finds the instrument.
     pub fn on_port(&mut self, path: String, serial: Serial) -> Result<String> {

@@ -11,8 +11,17 @@ use gaswire_conformance::properties::{devices, protocol_names};
 const SOURCE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src");
 /// The command's help has examples, and the links to a CAN adapter carry DeviceNet's frames.
 const MAY_NAME_PROTOCOLS: [&str; 3] = ["protocols", "cli", "link"];
-const FAMILY_FILES: [&str; 8] =
-    ["dissector", "encoder", "words", "catalogue", "simulator", "probe", "gate", "samples"];
+const FAMILY_FILES: [&str; 9] = [
+    "dissector",
+    "encoder",
+    "words",
+    "catalogue",
+    "simulator",
+    "probe",
+    "gate",
+    "samples",
+    "remote",
+];
 
 /// For each module, those that it imports.
 type Imports = BTreeMap<String, BTreeSet<String>>;

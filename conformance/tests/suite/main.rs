@@ -30,6 +30,8 @@ mod mf1_image;
 mod mks_text;
 #[cfg(feature = "cli")]
 mod modbus_text;
+#[cfg(all(feature = "cli", unix))]
+mod operate;
 mod ordinary_rust;
 mod properties;
 #[cfg(feature = "cli")]

@@ -27,6 +27,12 @@ impl SocketCan {
         socket.set_write_timeout(PATIENCE)?;
         Ok(Self(socket))
     }
+
+    /// The same socket, for another thread. Neither hears what the other sends.
+    #[doc(hidden)]
+    pub fn try_clone(&self) -> Result<Self, Error> {
+        Ok(Self(std::os::fd::AsFd::as_fd(&self.0).try_clone_to_owned()?.into()))
+    }
 }
 
 fn write(socket: &CanSocket, frame: CanFrame) -> io::Result<()> {

@@ -14,6 +14,8 @@ mod parse;
 #[cfg(feature = "cli")]
 mod probe;
 #[cfg(feature = "cli")]
+mod remote;
+#[cfg(feature = "cli")]
 mod samples;
 mod simulator;
 #[cfg(all(test, feature = "cli"))]
@@ -55,6 +57,7 @@ pub static DEVICENET: Protocol = Protocol {
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,
+        remote: Some(&remote::REMOTE),
     },
 };
 

@@ -156,6 +156,19 @@ fn quantity(words: &[&str], context: Context) -> Result<(Quantity, Context)> {
     Ok((context.nearest(value, given)?, context))
 }
 
+/// `NUMBER [UNIT] [TYPE]` for a live node, which tells its own type. Without a unit it is percent.
+#[cfg(feature = "cli")]
+pub fn amount(words: &[&str]) -> Result<(f64, Unit)> {
+    let has_type = words.last().is_some_and(|word| data_type(word).is_some());
+    let (value, unit): (f64, _) = match words[..words.len() - usize::from(has_type)] {
+        [value] => (number(value)?, Unit::PERCENT),
+        [value, symbol] => (number(value)?, unit(symbol)?),
+        _ => bail!("give a number, and then its unit unless that is percent of full scale"),
+    };
+    ensure!(value.is_finite(), "{value} is not a number");
+    Ok((value, unit))
+}
+
 fn bytes<'a>(value: impl Value<'a>) -> Result<Vec<u8>> {
     encoded(256, |buffer| value.encode(buffer))
 }

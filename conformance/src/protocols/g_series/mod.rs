@@ -11,6 +11,8 @@ mod limits;
 #[cfg(feature = "cli")]
 mod probe;
 #[cfg(feature = "cli")]
+mod remote;
+#[cfg(feature = "cli")]
 pub mod samples;
 mod simulator;
 #[cfg(all(test, feature = "cli"))]
@@ -46,5 +48,6 @@ pub static G_SERIES: Protocol = Protocol {
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |_| catalogue::tables(),
+        remote: Some(&remote::REMOTE),
     },
 };

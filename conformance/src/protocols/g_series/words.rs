@@ -46,7 +46,7 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
 }
 
 /// A name or the letters from the catalogue, in any case; or other letters, in upper case.
-fn function_of(name: &str) -> Result<Function> {
+pub fn function_of(name: &str) -> Result<Function> {
     let is_meant = |entry: &&Entry| {
         is_named(name, entry.name())
             || name.as_bytes().eq_ignore_ascii_case(entry.function().letters())

@@ -9,6 +9,8 @@ mod gate;
 #[cfg(feature = "cli")]
 mod probe;
 #[cfg(feature = "cli")]
+mod remote;
+#[cfg(feature = "cli")]
 mod samples;
 mod simulator;
 #[cfg(feature = "cli")]
@@ -50,5 +52,6 @@ pub static GAUGE: Protocol = Protocol {
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |_| catalogue::tables(),
+        remote: Some(&remote::REMOTE),
     },
 };

@@ -11,6 +11,8 @@ pub mod image;
 #[cfg(feature = "cli")]
 mod probe;
 #[cfg(feature = "cli")]
+pub mod remote;
+#[cfg(feature = "cli")]
 mod samples;
 pub mod simulator;
 #[cfg(test)]
@@ -56,6 +58,7 @@ pub static TELEGRAM: Protocol = Protocol {
             "--address 1 wink",
         ],
         catalogue: |_| catalogue::telegrams(),
+        remote: Some(&remote::TELEGRAM),
     },
 };
 
@@ -85,6 +88,7 @@ pub static SETUP: Protocol = Protocol {
             "--allow-calibration set CalTable 2 FullScaleCal 500",
         ],
         catalogue: |_| catalogue::dictionary(),
+        remote: Some(&remote::SETUP),
     },
 };
 
@@ -113,6 +117,7 @@ pub static PROFIBUS: Protocol = Protocol {
             "--allow-calibration load-table 3 4 Ar 0 0 50 69.5 100 139",
         ],
         catalogue: |_| catalogue::profibus(),
+        remote: None,
     },
 };
 
@@ -134,6 +139,7 @@ pub static ETHERCAT: Protocol = Protocol {
         compose: words::ethercat,
         examples: words::CYCLIC_EXAMPLES,
         catalogue: |_| catalogue::ethercat(),
+        remote: None,
     },
 };
 
@@ -165,5 +171,6 @@ pub static PROFINET: Protocol = Protocol {
         compose: words::profinet,
         examples: words::CYCLIC_EXAMPLES,
         catalogue: |_| catalogue::profinet(),
+        remote: None,
     },
 };

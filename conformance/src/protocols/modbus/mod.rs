@@ -10,6 +10,8 @@ mod mf1;
 #[cfg(feature = "cli")]
 mod probe;
 #[cfg(feature = "cli")]
+mod remote;
+#[cfg(feature = "cli")]
 mod samples;
 mod simulator;
 #[cfg(all(test, feature = "cli"))]
@@ -52,6 +54,7 @@ pub static RTU: Protocol = Protocol {
         compose: |words| words::frames(Wire::Rtu, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,
+        remote: Some(&remote::RTU),
     },
 };
 
@@ -77,6 +80,7 @@ pub static ASCII: Protocol = Protocol {
         compose: |words| words::frames(Wire::Ascii, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,
+        remote: Some(&remote::ASCII),
     },
 };
 
@@ -111,6 +115,7 @@ pub static TCP: Protocol = Protocol {
         compose: |words| words::frames(Wire::Tcp, words),
         examples: words::EXAMPLES,
         catalogue: catalogue::tables,
+        remote: Some(&remote::TCP),
     },
 };
 

@@ -10,6 +10,8 @@ mod make;
 #[cfg(feature = "cli")]
 mod probe;
 #[cfg(feature = "cli")]
+mod remote;
+#[cfg(feature = "cli")]
 mod samples;
 mod simulator;
 #[cfg(test)]
@@ -46,6 +48,7 @@ pub static PROTOCOL: Protocol = Protocol {
         compose: words::compose,
         examples: words::EXAMPLES,
         catalogue: |device| catalogue::tables(make::Make::named(device)),
+        remote: Some(&remote::REMOTE),
     },
 };
 

@@ -7,6 +7,8 @@ mod node;
 
 pub use bus::Bus;
 use codec_devicenet::{Error, ErrorKind, exchange::Progress, frame::Fragment};
+#[cfg(feature = "cli")]
+pub use node::Node;
 
 use super::LONGEST_MESSAGE;
 use crate::record::Record;

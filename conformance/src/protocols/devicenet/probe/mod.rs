@@ -20,10 +20,9 @@ use codec_devicenet::{
 };
 use session::{IDENTITY, Session};
 
+use super::remote::BITRATES;
 use crate::probe::{INTERRUPTED, Miss, Probe};
 
-/// In the order in which they are tried. Both instruments leave the factory at 125000.
-const BITRATES: [u32; 3] = [500_000, 125_000, 250_000];
 /// The body of a request for the vendor ID.
 const GET_VENDOR: Part<'_> = Part::Whole(&[0x0E, 1, 1, 1]);
 /// A reading service of CIP that neither device has.

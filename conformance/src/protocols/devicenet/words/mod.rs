@@ -42,7 +42,7 @@ const MASTER: u8 = 1;
 
 pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let slave = Mac::new(words.address()?)?;
-    let Make { profile, factory, .. } = named(words.device).unwrap_or(&Make::UNKNOWN);
+    let make @ Make { profile, factory, .. } = named(words.device).unwrap_or(&Make::UNKNOWN);
     let mut warning = None;
     let (list, master) = match words.words[..] {
         ["from", master, ref list @ ..] => (list, integer(master)?),
@@ -61,26 +61,7 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let master = Mac::new(master)?;
     ensure!(master != slave, "the master is {master} too; begin with `from MAC` to name another");
 
-    let master_word = master.to_string();
-    let (service, target, values) = match list {
-        ["get", target] => (Some(Service::GET_ATTRIBUTE_SINGLE), *target, &[][..]),
-        ["set", target, values @ ..] => (Some(Service::SET_ATTRIBUTE_SINGLE), *target, values),
-        ["get" | "set", ..] | [] => bail!("say `get NAME` or `set NAME VALUE`"),
-        ["allocate", choice] => (None, "allocate", &[*choice, &master_word][..]),
-        [target, values @ ..] => (None, *target, values),
-    };
-    let (request, slip) = match service.filter(|_| target.contains('/')) {
-        Some(service) => {
-            let request = by_number(service, target, values)?;
-            let slip = slips::in_path(profile, target, request.path);
-            (request, slip)
-        }
-        None => {
-            let row = row(profile, without_instance(target))?;
-            let slip = slips::in_value(profile, row, values)?;
-            (by_name(profile, factory, service, target, values)?, slip)
-        }
-    };
+    let (request, slip) = request(make, list, master)?;
     // Without a device, a path is taken for whatever any make keeps there.
     let candidates = MAKES.iter().map(|make| make.profile);
     let care = candidates
@@ -96,6 +77,35 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
         .warning(slip))
 }
 
+/// The explicit request for a node with its factory settings, and why it may not be what was meant.
+pub fn request(
+    make: &Make,
+    list: &[&str],
+    master: Mac,
+) -> Result<(Request<Vec<u8>>, Option<String>)> {
+    let Make { profile, factory, .. } = make;
+    let master_word = master.to_string();
+    let (service, target, values) = match list {
+        ["get", target] => (Some(Service::GET_ATTRIBUTE_SINGLE), *target, &[][..]),
+        ["set", target, values @ ..] => (Some(Service::SET_ATTRIBUTE_SINGLE), *target, values),
+        ["get" | "set", ..] | [] => bail!("say `get NAME` or `set NAME VALUE`"),
+        ["allocate", choice] => (None, "allocate", &[*choice, &master_word][..]),
+        [target, values @ ..] => (None, *target, values),
+    };
+    Ok(match service.filter(|_| target.contains('/')) {
+        Some(service) => {
+            let request = by_number(service, target, values)?;
+            let slip = slips::in_path(profile, target, request.path);
+            (request, slip)
+        }
+        None => {
+            let row = row(profile, without_instance(target))?;
+            let slip = slips::in_value(profile, row, values)?;
+            (by_name(profile, factory, service, target, values)?, slip)
+        }
+    })
+}
+
 /// Whether `target` takes a text that may go on after `text`. One in quotes has ended.
 fn runs_on(profile: &Profile, target: &str, text: &[&str]) -> bool {
     let is_quoted = matches!(text, [only] if only.contains(' '));
@@ -103,7 +113,7 @@ fn runs_on(profile: &Profile, target: &str, text: &[&str]) -> bool {
     !is_quoted && row.is_ok_and(|row| matches!(row.format(), Format::ShortString))
 }
 
-fn without_instance(target: &str) -> &str {
+pub fn without_instance(target: &str) -> &str {
     target.split_once('@').map_or(target, |(name, _)| name)
 }
 
@@ -159,7 +169,7 @@ fn assembly_number(profile: &Profile, path: &Entry, values: &[&str]) -> Option<S
     Some(assembly.instance().to_string())
 }
 
-fn row(profile: &Profile, name: &str) -> Result<&'static Entry> {
+pub fn row(profile: &Profile, name: &str) -> Result<&'static Entry> {
     let find = |profile: &Profile| profile.entries().find(|row| is_named(name, row.name()));
     find(profile).ok_or_else(|| match MAKES.iter().find(|other| find(other.profile).is_some()) {
         Some(other) => anyhow!("{name} needs --device {}", other.profile.name()),

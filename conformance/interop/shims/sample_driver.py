@@ -32,7 +32,7 @@ def exchange(request: bytes, is_whole: Callable[[bytes], bool]) -> bytes:
     if not makes("no-flush"):
         termios.tcflush(port, termios.TCIFLUSH)
     os.write(port, request)
-    reply, deadline = b"", time.monotonic() + TIMEOUT
+    reply, deadline = b"", time.monotonic() + (0.05 if makes("own-timeout") else TIMEOUT)
     while not (is_whole(reply) or (reply and makes("one-read"))):
         left = None if makes("no-timeout") else max(deadline - time.monotonic(), 0)
         if not select.select([port], [], [], left)[0]:

@@ -12,6 +12,7 @@ SAMPLE = ROOT / "conformance/interop/shims/sample_driver.py"
 # The protocol, the mistake, the scenario that it does not pass, and the verdict.
 MISTAKES = [
     ("mks-g", "no-timeout", "fault/silence/read", "timed-out"),
+    ("mks-g", "own-timeout", "clean/slow/read", "failed"),
     ("mks-g", "no-flush", "fault/old-reply/read", "failed"),
     ("mks-g", "no-rest", "fault/late/read", "failed"),
     ("mks-g", "no-rest", "fault/late/write", "failed"),

@@ -165,7 +165,7 @@ impl Bench {
             overdue.for_each(|(due, _)| *due = self.now);
         }
         let matters = if self.turn.writes { request.writes } else { request.reads };
-        let fault = self.turn.fault.filter(|fault| matters || fault.is_harmless());
+        let fault = self.turn.fault.filter(|fault| matters || fault.is_in_pieces());
         // A write that gets a false reply must not take effect, or "done" would be true.
         let stops_request = |fault: &Fault| match fault {
             Fault::LostRequest | Fault::Refusal | Fault::OtherAddress | Fault::OtherValue => true,
@@ -203,6 +203,9 @@ impl Bench {
             Fault::Trickle => (0..)
                 .zip(reply)
                 .for_each(|(at, byte)| self.send(now + TRICKLE.times(at), vec![*byte])),
+            Fault::Slow => {
+                self.send(now + Duration::from_micros(self.timeout.as_micros() / 3), reply.into())
+            }
             Fault::CutOff(last) => self.send(now, without(last).0.into()),
             Fault::Noise => self.send(now, [NOISE, reply].concat()),
             Fault::NoiseAfter => self.send(now, [reply, NOISE].concat()),

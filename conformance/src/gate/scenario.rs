@@ -57,6 +57,8 @@ pub enum Fault {
     Split(usize),
     /// The reply comes a byte at a time.
     Trickle,
+    /// The reply comes after a third of the timeout.
+    Slow,
     /// The reply is lost, though the request took effect.
     Silence,
     LostRequest,
@@ -86,13 +88,18 @@ pub enum Fault {
 impl Fault {
     /// Whether a healthy line does this too, so that it excuses no error.
     pub(super) fn is_harmless(self) -> bool {
+        self == Self::Slow || self.is_in_pieces()
+    }
+
+    /// An adapter does this to every reply, whatever it answers.
+    pub(super) fn is_in_pieces(self) -> bool {
         matches!(self, Self::Split(_) | Self::Trickle)
     }
 
     fn applies_to(self, plan: &Plan) -> bool {
         match self {
             Self::Split(_) | Self::Trickle | Self::Late(_) | Self::Overdue => true,
-            Self::Silence | Self::LostRequest => true,
+            Self::Slow | Self::Silence | Self::LostRequest => true,
             Self::CutOff(_) => plan.carrier != Carrier::Can,
             Self::Noise | Self::NoiseAfter | Self::Echo => plan.carrier == Carrier::Serial,
             forgery => plan.forgeries.contains(&forgery),

@@ -33,8 +33,8 @@ fn a_driver_is_served_on_a_terminal_and_on_tcp() {
     let folder = tempfile::tempdir().unwrap();
     let on_tcp = GAUGE.replace("\"$GASWIRE_PORT\"", "/dev/tcp/${GASWIRE_PORT/://}");
     for (script, link) in [(GAUGE, ""), (&on_tcp, "--tcp")] {
-        let output = check(folder.path(), script, &format!("--id clean --min-passed 5 {link}"));
-        assert_ends(&output, 0, &["5 passed, 0 failed"]);
+        let output = check(folder.path(), script, &format!("--id clean --min-passed 6 {link}"));
+        assert_ends(&output, 0, &["6 passed, 0 failed"]);
     }
 }
 

@@ -103,12 +103,13 @@ impl Scenarios {
 pub fn check(options: &Options<'_>, subject: Subject, scenarios: &[&Scenario]) -> Result<Report> {
     ensure!(!options.command.trim().is_empty(), "--driver is empty");
     let (next, (readiness, first_ready)) = (AtomicUsize::new(0), channel());
+    let turnstile = shim::Turnstile::new();
     let work = |on_ready: &dyn Fn()| {
         let mut cases = Vec::new();
         loop {
             let at = next.fetch_add(1, Ordering::Relaxed);
             let Some(scenario) = scenarios.get(at) else { return anyhow::Ok(cases) };
-            let (case, was_ready) = play(options, subject, scenario, on_ready)?;
+            let (case, was_ready) = play(options, subject, scenario, (&turnstile, on_ready))?;
             if !was_ready {
                 next.store(scenarios.len(), Ordering::Relaxed);
             }
@@ -145,9 +146,9 @@ fn play(
     options: &Options<'_>,
     subject: Subject,
     scenario: &Scenario,
-    on_ready: &dyn Fn(),
+    start: shim::Start<'_>,
 ) -> Result<(Case, bool)> {
-    let mut run = shim::run(options, subject, scenario, TIMEOUTS[0], on_ready)?;
+    let mut run = shim::run(options, subject, scenario, TIMEOUTS[0], start)?;
     for (timeout, is_second) in [(TIMEOUTS[1], true), (TIMEOUTS[2], false)] {
         let Err(finding) = &run.outcome else { break };
         let could_be_timing = finding.is_error || scenario.rests_on_timing();
@@ -155,7 +156,7 @@ fn play(
         if finding.verdict != Verdict::Failed || !is_in_doubt {
             break;
         }
-        run = shim::run(options, subject, scenario, timeout, on_ready)?;
+        run = shim::run(options, subject, scenario, timeout, start)?;
     }
 
     let Subject { protocol, plan, .. } = subject;

@@ -4,6 +4,7 @@ use std::{
     sync::{
         Mutex, PoisonError,
         atomic::{AtomicBool, Ordering},
+        mpsc::{Receiver, SyncSender, sync_channel},
     },
     thread,
     time::{Duration, Instant},
@@ -24,8 +25,11 @@ use crate::{
 const TICK: Duration = Duration::from_millis(10);
 /// A call that takes so many reply timeouts, beyond the patience, hangs.
 const MOST_TIMEOUTS: u32 = 10;
-/// Starting may take so many times the patience, since many commands start at once.
+/// Starting may take so many times the patience, since several commands start at once.
 const START_PATIENCE: u32 = 3;
+
+/// What a command must pass to start, and what to do once it has said `ready`.
+pub type Start<'a> = (&'a Turnstile, &'a dyn Fn());
 
 pub struct Run {
     pub outcome: Result<(), Finding>,
@@ -35,13 +39,32 @@ pub struct Run {
     pub has_stalled: bool,
 }
 
-/// Calls `on_ready` once the command has said `ready`.
+/// Lets only a few commands start at a time. An interpreter's start can take seconds of CPU, and too
+/// many at once would starve each other and the scenarios that are running.
+pub struct Turnstile(SyncSender<()>, Mutex<Receiver<()>>);
+
+impl Turnstile {
+    pub fn new() -> Self {
+        // Some commands only wait while they start, so there are more places than cores.
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        let (enter, leave) = sync_channel(3 * cores);
+        Self(enter, Mutex::new(leave))
+    }
+
+    fn pass<T>(&self, start: impl FnOnce() -> T) -> T {
+        _ = self.0.send(());
+        let started = start();
+        _ = self.1.lock().map(|leave| leave.recv());
+        started
+    }
+}
+
 pub fn run(
     options: &Options<'_>,
     subject: Subject,
     scenario: &Scenario,
     timeout: codec_core::Duration,
-    on_ready: &dyn Fn(),
+    (turnstile, on_ready): Start<'_>,
 ) -> Result<Run> {
     let on_tcp = options.tcp || subject.plan.carrier == Carrier::Tcp;
     let port = if on_tcp { PrivatePort::tcp() } else { PrivatePort::terminal() }?;
@@ -51,25 +74,27 @@ pub fn run(
         ("GASWIRE_ADDRESS", bench.address().to_string()),
         ("GASWIRE_TIMEOUT", timeout.as_secs_f64().to_string()),
     ];
-    let process = Process::start(options.command, &variables)
-        .with_context(|| format!("cannot start {:?}", options.command))?;
-    let mut shim = Shim { process, patience: options.patience + timeout * MOST_TIMEOUTS };
-
-    let (bench, is_over, was_ready) = (Mutex::new(bench), AtomicBool::new(false), &mut false);
+    let (bench, is_over, mut was_ready) = (Mutex::new(bench), AtomicBool::new(false), false);
     let (outcome, longest_stall) = thread::scope(|scope| {
         let server = scope.spawn(|| serve(port, &bench, &is_over));
-        let outcome = shim.await_ready(options.patience * START_PATIENCE).and_then(|()| {
-            *was_ready = true;
+        let started = turnstile.pass(|| {
+            let process = Process::start(options.command, &variables)?;
+            let mut shim = Shim { process, patience: options.patience + timeout * MOST_TIMEOUTS };
+            anyhow::Ok(shim.await_ready(options.patience * START_PATIENCE).map(|()| shim))
+        });
+        // The bench is served until the process has gone, since it may say goodbye to the instrument.
+        let outcome = started.map(|shim| {
+            let mut shim = shim?;
+            was_ready = true;
             on_ready();
             judge(scenario, &bench, &mut shim)
         });
-        // The driver may want to say goodbye to the instrument.
-        drop(shim);
         is_over.store(true, Ordering::Relaxed);
         (outcome, server.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
+    let outcome = outcome.with_context(|| format!("cannot start {:?}", options.command))?;
     let bench = bench.into_inner().unwrap_or_else(PoisonError::into_inner);
-    Ok(Run { outcome, bench, was_ready: *was_ready, has_stalled: longest_stall > timeout / 10 })
+    Ok(Run { outcome, bench, was_ready, has_stalled: longest_stall > timeout / 10 })
 }
 
 /// Returns the most by which it has overslept.

@@ -26,7 +26,7 @@ pub struct Instrument {
     address: Option<u8>,
     #[command(flatten)]
     pub place: Place,
-    /// How long one attempt waits for its reply; a read has three attempts
+    /// How long one attempt waits for its reply
     #[arg(long, value_name = "SECONDS", value_parser = timeout)]
     timeout: Option<Duration>,
     /// The adapter returns what it sends; without this, that is found out

@@ -133,13 +133,14 @@ impl Arguments {
             for (rank, (serial, bitrate)) in speeds.enumerate() {
                 let key = |it: &Target| (it.protocol, it.serial, it.bitrate);
                 // On a bus the driver itself knocks, so its patience is the scan's.
-                let timeout = if is_can { self.timeout } else { self.timeout * 8 };
+                let (timeout, retries) =
+                    if is_can { (self.timeout, 0) } else { (self.timeout * 8, usual.retries) };
                 let target = Target {
                     serial,
                     bitrate,
                     master: self.bus.master,
                     timeout: Some(timeout),
-                    is_hasty: true,
+                    retries,
                     ..usual.clone()
                 };
                 if trials.iter().all(|(_, known)| key(known) != key(&target)) {

@@ -46,7 +46,8 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Status> {
         let (target, address) = self.instrument.target()?;
-        let target = Target { allow_calibration: self.allow_calibration, ..target };
+        // A write takes several exchanges, and all of them must get through.
+        let target = Target { allow_calibration: self.allow_calibration, retries: 4, ..target };
         let can_hold = target.medium == Medium::Can && is_named(&self.name, "setpoint");
         ensure!(self.hold.is_none() || can_hold, "--hold is only for a setpoint on devicenet");
         let words: Vec<_> = [&self.name].into_iter().chain(&self.value).map(|it| &**it).collect();

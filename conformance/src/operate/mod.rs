@@ -69,8 +69,8 @@ pub struct Target {
     pub serial: Serial,
     /// For one attempt. Without it, the driver's.
     pub timeout: Option<Duration>,
-    /// A request that fails is not tried again.
-    pub is_hasty: bool,
+    /// How often a request is tried again, where that is harmless.
+    pub retries: u8,
     /// The adapter returns what it sends. Sessions also find that out by themselves.
     pub echo: bool,
     /// On a CAN bus, the command's own MAC ID.

@@ -195,7 +195,7 @@ impl<P: Dialect> Session for Talk<P> {
 }
 
 fn line<P: Dialect>(wire: Wire, target: &Target) -> Line<P, Wire> {
-    let line = Line::new(P::PROTOCOL, wire).with_echo(target.echo);
+    let line = Line::new(P::PROTOCOL, wire).with_echo(target.echo).with_retries(target.retries);
     match target.timeout {
         Some(timeout) => line.with_timeout(timeout),
         None => line,

@@ -202,7 +202,7 @@ fn get_and_scan_write_nothing() {
     for (protocol, device, _) in CONTROLLERS {
         let bench = Bench::new(protocol, &at(ADDRESS, device));
         bench.get("flow").and(bench.get("setpoint")).unwrap();
-        let trial = Target { is_hasty: true, bitrate: Some(125_000), ..bench.target.clone() };
+        let trial = Target { retries: 0, bitrate: Some(125_000), ..bench.target.clone() };
         assert!(bench.scan(&[trial]).iter().any(|found| found.0 == protocol), "{protocol}");
         assert_eq!((bench.written(), bench.gas()), (vec![], 0.0), "{protocol}");
         bench.set("setpoint 1").unwrap();
@@ -331,7 +331,12 @@ fn scan_finds_each_of_several_instruments_among_all_protocols() {
     let trial = |name| {
         let usual = protocols::find(name).unwrap().target().unwrap();
         let bitrate = (usual.medium == Medium::Can).then_some(125_000);
-        Target { is_hasty: true, timeout: Some(Duration::from_millis(300)), bitrate, ..usual }
+        Target {
+            retries: if bitrate.is_some() { 0 } else { 2 },
+            timeout: Some(Duration::from_millis(300)),
+            bitrate,
+            ..usual
+        }
     };
     for name in names {
         let device = (name == "devicenet").then_some("dma");

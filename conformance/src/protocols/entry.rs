@@ -144,7 +144,7 @@ impl Protocol {
             allow_calibration: false,
             serial: remote.serial[0],
             timeout: None,
-            is_hasty: false,
+            retries: 2,
             echo: false,
             master: Self::MASTER,
             bitrate: None,

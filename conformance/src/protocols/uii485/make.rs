@@ -26,6 +26,7 @@ impl Make {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn entries(self) -> &'static [Entry] {
         if self == Self::Brooks { brooks::entries() } else { Entry::all() }
     }

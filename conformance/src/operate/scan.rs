@@ -43,7 +43,7 @@ pub struct Scan<'a> {
 /// A bar on standard error, if that is a terminal.
 pub fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:34} [{bar:30}] {pos}/{len}");
-    ProgressBar::new(0).with_style(style.expect("the template is valid").progress_chars("=> "))
+    ProgressBar::new(1).with_style(style.expect("the template is valid").progress_chars("=> "))
 }
 
 /// The protocol and its speed, in words.
@@ -197,9 +197,9 @@ impl Scan<'_> {
     }
 
     fn start(&self, stage: String, steps: usize) {
-        self.progress.reset();
-        self.progress.set_length(steps as u64);
         self.progress.set_message(stage);
+        self.progress.set_length(steps as u64);
+        self.progress.reset();
     }
 }
 

@@ -1,4 +1,4 @@
-//! The layout that `docs/architecture.md` describes.
+//! The layout that `CONTRIBUTING.md` describes.
 
 use std::{
     collections::{BTreeMap, BTreeSet},

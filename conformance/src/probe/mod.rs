@@ -5,7 +5,7 @@
 //! a plan writes only harmless settings, and puts them back.
 
 use std::{
-    fmt::Display,
+    fmt::{Debug, Display},
     io,
     sync::atomic::{AtomicBool, Ordering},
 };
@@ -57,6 +57,9 @@ pub struct Options {
     pub bitrate: Option<u32>,
 }
 
+/// What a case found, if it passed.
+pub type Checked<T = ()> = Result<T, Miss>;
+
 /// Why a case did not pass.
 #[derive(Debug)]
 pub enum Miss {
@@ -74,16 +77,12 @@ impl Miss {
         Self::Differs(Difference::new(what, expected.to_string(), found.to_string()))
     }
 
-    pub fn unless_equal<T: PartialEq + std::fmt::Debug>(
-        what: &str,
-        expected: T,
-        found: T,
-    ) -> Result<(), Self> {
-        if expected == found {
-            Ok(())
-        } else {
-            Err(Self::differs(what, format!("{expected:?}"), format!("{found:?}")))
-        }
+    pub fn unless(holds: bool, what: &str, expected: impl Display, found: impl Display) -> Checked {
+        if holds { Ok(()) } else { Err(Self::differs(what, expected, found)) }
+    }
+
+    pub fn unless_equal<T: PartialEq + Debug>(what: &str, expected: T, found: T) -> Checked {
+        Self::unless(expected == found, what, format!("{expected:?}"), format!("{found:?}"))
     }
 }
 
@@ -137,7 +136,7 @@ impl Probe<'_> {
     pub fn contact<T>(
         &mut self,
         clause: &str,
-        greet: impl FnOnce(&mut Self) -> Result<T, Miss>,
+        greet: impl FnOnce(&mut Self) -> Checked<T>,
     ) -> Option<T> {
         let cause = match greet(self) {
             Ok(greeting) => return self.case("answers", clause, |_| Ok(greeting)),
@@ -154,7 +153,7 @@ impl Probe<'_> {
         &mut self,
         name: &str,
         clause: &str,
-        check: impl FnOnce(&mut Self) -> Result<T, Miss>,
+        check: impl FnOnce(&mut Self) -> Checked<T>,
     ) -> Option<T> {
         if INTERRUPTED.load(Ordering::Relaxed) {
             self.report.aborted.get_or_insert("interrupted".into());
@@ -174,28 +173,17 @@ impl Probe<'_> {
     }
 
     /// A case on which the manual is silent: a difference is reported, but fails nobody.
-    pub fn assumed<T>(
-        &mut self,
-        name: &str,
-        clause: &str,
-        check: impl FnOnce(&mut Self) -> Result<T, Miss>,
-    ) -> Option<T> {
+    pub fn assumed(&mut self, name: &str, clause: &str, check: impl FnOnce(&mut Self) -> Checked) {
         let before = self.report.cases.len();
-        let found = self.case(name, clause, check);
+        self.case(name, clause, check);
         if let Some(case) = self.report.cases.get_mut(before) {
             case.provenance = Some(Provenance::Assumed);
             case.verdict = if case.verdict.fails() { Verdict::Differs } else { case.verdict };
         }
-        found
     }
 
     /// A case that writes a harmless setting, and puts it back whatever it finds.
-    pub fn writing(
-        &mut self,
-        name: &str,
-        clause: &str,
-        check: impl FnOnce(&mut Self) -> Result<(), Miss>,
-    ) {
+    pub fn writing(&mut self, name: &str, clause: &str, check: impl FnOnce(&mut Self) -> Checked) {
         self.case(name, clause, |probe| match probe.options.allow_writes {
             true => check(probe),
             false => Err(Miss::Unsupported("it needs --allow-writes".into())),
@@ -203,13 +191,9 @@ impl Probe<'_> {
     }
 
     /// Sends `bytes`, and fails if anything but their echo comes back within `time` and the latency.
-    pub fn expect_silence(&mut self, bytes: &[u8], time: Duration) -> Result<(), Miss> {
+    pub fn expect_silence(&mut self, bytes: &[u8], time: Duration) -> Checked {
         let heard = self.listen_after(bytes, time)?;
-        if heard.is_empty() {
-            Ok(())
-        } else {
-            Err(Miss::differs("reply", "none", hex_text::format(&heard)))
-        }
+        Miss::unless(heard.is_empty(), "reply", "none", hex_text::format(&heard))
     }
 
     /// Sends `bytes`, and returns all but their echo that comes back within `time` and the latency.

@@ -22,6 +22,14 @@ struct Tapped<'a> {
     tamper: Tamper<'a>,
     transcript: Transcript,
     traffic: Vec<Record>,
+    sent: Vec<Vec<u8>>,
+}
+
+impl Tapped<'_> {
+    fn hear(&mut self, from: Direction, bytes: &[u8]) {
+        let now = self.now();
+        self.transcript.hear(now, from, bytes, &mut |record| self.traffic.push(record.clone()));
+    }
 }
 
 impl Link for Tapped<'_> {
@@ -30,9 +38,8 @@ impl Link for Tapped<'_> {
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.transcript.hear(self.now(), Direction::Host, bytes, &mut |record| {
-            self.traffic.push(std::mem::take(record))
-        });
+        self.hear(Direction::Host, bytes);
+        self.sent.push(bytes.into());
         self.simulator.write(&(self.tamper)(Direction::Host, bytes.to_vec()))
     }
 
@@ -43,9 +50,7 @@ impl Link for Tapped<'_> {
                 return Ok(sent);
             }
             let bytes = (self.tamper)(Direction::Device, sent);
-            self.transcript.hear(self.now(), Direction::Device, &bytes, &mut |record| {
-                self.traffic.push(std::mem::take(record))
-            });
+            self.hear(Direction::Device, &bytes);
             if !bytes.is_empty() {
                 return Ok(bytes);
             }
@@ -57,6 +62,8 @@ pub struct Probed {
     pub report: Report,
     /// What the probe sent and heard, as `decode` reads it.
     pub traffic: Vec<Record>,
+    /// Each transmission of the probe, before any tampering.
+    pub sent: Vec<Vec<u8>>,
 }
 
 impl Probed {
@@ -65,69 +72,104 @@ impl Probed {
         let failed = self.report.cases.iter().filter(|case| case.verdict.fails());
         failed.map(|case| case.id.split_once("/probe/").unwrap().1).collect()
     }
+
+    pub fn sent_texts(&self) -> Vec<String> {
+        self.sent.iter().map(|bytes| String::from_utf8(bytes.clone()).unwrap()).collect()
+    }
 }
 
-/// The options for a simulator at its factory address.
-pub fn options(simulator: &Simulator) -> Options {
-    let (address, serial, latency) =
-        (simulator.model.address, simulator.model.serial, Duration::from_millis(50));
-    Options { address, allow_writes: false, serial, echo: false, latency, master: 0, bitrate: None }
+/// A simulator, and the options with which it is probed.
+pub struct Rig {
+    pub simulator: Simulator,
+    pub options: Options,
 }
 
-pub fn probe(simulator: &mut Simulator, options: Options, tamper: Tamper<'_>) -> Probed {
-    let (protocol, model) = (super::find(simulator.protocol).unwrap(), simulator.model);
-    let transcript = protocol.transcript(model).unwrap();
-    let mut line = Tapped { simulator, tamper, transcript, traffic: Vec::new() };
-    let report = protocol.probe(model, &mut line, options).unwrap();
-    line.transcript.flush(&mut |record| line.traffic.push(std::mem::take(record)));
-    Probed { report, traffic: line.traffic }
+impl Rig {
+    pub fn new(protocol: &str) -> Self {
+        Self::with(protocol, &Settings::default())
+    }
+
+    pub fn with(protocol: &str, settings: &Settings) -> Self {
+        let simulator = Simulator::new(protocol, settings).unwrap();
+        let options = Options {
+            address: simulator.members[0].address,
+            allow_writes: false,
+            serial: simulator.model.serial,
+            echo: false,
+            latency: Duration::from_millis(50),
+            master: 0,
+            bitrate: None,
+        };
+        Self { simulator, options }
+    }
+
+    pub fn writing(mut self, allow_writes: bool) -> Self {
+        self.options.allow_writes = allow_writes;
+        self
+    }
+
+    pub fn probe(&mut self) -> Probed {
+        self.probe_with(|_, bytes| bytes)
+    }
+
+    /// Probes on a line where `wrong` stands for `right`, in both directions.
+    pub fn probe_replacing(&mut self, right: &str, wrong: &str) -> Probed {
+        self.probe_text(|text| text.replace(right, wrong))
+    }
+
+    pub fn probe_text(&mut self, tamper: impl Fn(String) -> String) -> Probed {
+        self.probe_with(|_, bytes| tamper(String::from_utf8(bytes).unwrap()).into())
+    }
+
+    pub fn probe_with(&mut self, mut tamper: impl FnMut(Direction, Vec<u8>) -> Vec<u8>) -> Probed {
+        let (simulator, tamper) = (&mut self.simulator, &mut tamper);
+        let (protocol, model) = (super::find(simulator.protocol).unwrap(), simulator.model);
+        let transcript = protocol.transcript(model).unwrap();
+        let mut line = Tapped { simulator, tamper, transcript, traffic: vec![], sent: vec![] };
+        let report = protocol.probe(model, &mut line, self.options).unwrap();
+        line.transcript.flush(&mut |record| line.traffic.push(record.clone()));
+        Probed { report, traffic: line.traffic, sent: line.sent }
+    }
 }
 
-fn every_simulator(faults: &[(Fault, f64)]) -> impl Iterator<Item = Simulator> {
+fn every_rig(faults: &[(Fault, f64)]) -> impl Iterator<Item = Rig> {
     let models = PROTOCOLS.iter().flat_map(|it| it.models.iter().map(|model| (it.name, model)));
     models.map(|(protocol, model)| {
-        let settings = Settings {
-            device: Some(model.device.into()),
-            faults: faults.to_vec(),
-            ..Settings::default()
-        };
-        Simulator::new(protocol, &settings).unwrap()
+        let (device, faults) = (Some(model.device.into()), faults.to_vec());
+        Rig::with(protocol, &Settings { device, faults, ..Settings::default() })
     })
 }
 
 #[test]
 fn every_simulator_passes_its_probe_twice_over() {
-    for mut simulator in every_simulator(&[]) {
+    for mut rig in every_rig(&[]) {
         for allow_writes in [false, true] {
-            let options = Options { allow_writes, ..options(&simulator) };
-            let Probed { report, .. } = probe(&mut simulator, options, &mut |_, bytes| bytes);
-            assert!(
-                report.passed() && report.count(Verdict::Differs) == 0,
-                "{simulator:?}: {report}"
-            );
+            rig.options.allow_writes = allow_writes;
+            let report = rig.probe().report;
+            let is_clean = report.passed() && report.count(Verdict::Differs) == 0;
+            assert!(is_clean, "{:?}: {report}", rig.simulator);
         }
     }
 }
 
 #[test]
 fn no_answer_gives_the_likely_causes_and_no_cases() {
-    for mut simulator in every_simulator(&[(Fault::Silence, 1.0)]) {
-        let options = options(&simulator);
-        let Probed { report, .. } = probe(&mut simulator, options, &mut |_, bytes| bytes);
-        assert!(!report.passed() && report.cases.is_empty(), "{simulator:?}: {report}");
+    for mut rig in every_rig(&[(Fault::Silence, 1.0)]) {
+        let report = rig.probe().report;
+        assert!(!report.passed() && report.cases.is_empty(), "{:?}: {report}", rig.simulator);
         for cause in ["baud rate", "parity", "address", "echo"] {
-            assert!(report.to_string().contains(cause), "{simulator:?}: {report}");
+            assert!(report.to_string().contains(cause), "{:?}: {report}", rig.simulator);
         }
     }
 }
 
 #[test]
 fn a_line_with_echo_passes_once_that_is_said() {
-    for mut simulator in
-        every_simulator(&[(Fault::Echo, 1.0)]).filter(|it| it.protocol != "mf1-setup")
+    for mut rig in
+        every_rig(&[(Fault::Echo, 1.0)]).filter(|it| it.simulator.protocol != "mf1-setup")
     {
-        let options = Options { echo: true, ..options(&simulator) };
-        let Probed { report, .. } = probe(&mut simulator, options, &mut |_, bytes| bytes);
-        assert!(report.passed(), "{simulator:?}: {report}");
+        rig.options.echo = true;
+        let report = rig.probe().report;
+        assert!(report.passed(), "{:?}: {report}", rig.simulator);
     }
 }

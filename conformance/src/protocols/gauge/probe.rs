@@ -12,7 +12,7 @@ use codec_mks_ascii::gauge::{
 use super::values::allowed;
 use crate::{
     link,
-    probe::{Miss, Plan, Probe},
+    probe::{Checked, Miss, Plan, Probe},
 };
 
 pub const PLAN: Plan =
@@ -24,9 +24,7 @@ fn run(probe: &mut Probe<'_>) -> anyhow::Result<()> {
     let address = Address::new(probe.options.address)?;
     ensure!(address != Address::BROADCAST, "no gauge answers at address 255");
     let mut config = Config::default();
-    config.timeout = Duration::from_micros(
-        config.timeout.as_micros().saturating_add(probe.options.latency.as_micros()),
-    );
+    config.timeout = config.timeout + probe.options.latency;
     (config.echo, config.tolerances) = (probe.options.echo, Tolerances::LOST_START);
     let mut host = Host::new(config);
     let mut ask = |probe: &mut Probe<'_>, function| {
@@ -67,7 +65,7 @@ fn run(probe: &mut Probe<'_>) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn check_value(entry: &Entry, reply: &Reply) -> Result<(), Miss> {
+fn check_value(entry: &Entry, reply: &Reply) -> Checked {
     let Ok(text) = reply.text() else {
         return Err(Miss::Unsupported("this model lacks it".into()));
     };
@@ -79,23 +77,18 @@ fn check_value(entry: &Entry, reply: &Reply) -> Result<(), Miss> {
         (Format::Pressure | Format::Number, value) => matches!(value, Value::Number(_)),
         _ => true,
     };
-    if fits { Ok(()) } else { Err(Miss::differs("reply", allowed(entry), text)) }
+    Miss::unless(fits, "reply", allowed(entry), text)
 }
 
 #[cfg(test)]
 mod tests {
     use crate::{
-        probe::Options,
-        protocols::testing::{Probed, options, probe},
+        protocols::testing::{Probed, Rig},
         report::Verdict,
-        simulate::{Settings, Simulator},
     };
 
     fn probed(from: &str, to: &str) -> Probed {
-        let mut gauge = Simulator::new("mks-gauge", &Settings::default()).unwrap();
-        let options = Options { allow_writes: true, ..options(&gauge) };
-        let replace = |bytes| String::from_utf8(bytes).unwrap().replace(from, to).into_bytes();
-        probe(&mut gauge, options, &mut |_, bytes| replace(bytes))
+        Rig::new("mks-gauge").writing(true).probe_replacing(from, to)
     }
 
     #[test]

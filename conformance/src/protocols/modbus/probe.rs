@@ -13,7 +13,7 @@ use codec_modbus::{
 use super::Wire;
 use crate::{
     link::{self, Link},
-    probe::{Miss, Plan, Probe},
+    probe::{Checked, Miss, Plan, Probe},
     record::hex_text,
 };
 
@@ -33,7 +33,7 @@ struct Client<T: Transport> {
 }
 
 impl<T: Transport> Client<T> {
-    fn ask(&mut self, probe: &mut Probe<'_>, request: Request<'_>) -> Result<Answer<'_>, Miss> {
+    fn ask(&mut self, probe: &mut Probe<'_>, request: Request<'_>) -> Checked<Answer<'_>> {
         self.host.start(self.unit, &request)?;
         link::run(&mut self.host, probe)?;
         Ok(self.host.reply()?)
@@ -44,14 +44,10 @@ impl<T: Transport> Client<T> {
         probe: &mut Probe<'_>,
         request: Request<'_>,
         code: ExceptionCode,
-    ) -> Result<(), Miss> {
-        match self.ask(probe, request)?.exception() {
-            Some(found) if found == code => Ok(()),
-            found => {
-                let found = found.map_or("none".into(), |found| found.to_string());
-                Err(Miss::differs("exception", code, found))
-            }
-        }
+    ) -> Checked {
+        let found = self.ask(probe, request)?.exception();
+        let spelt = found.map_or("none".into(), |found| found.to_string());
+        Miss::unless(found == Some(code), "exception", code, spelt)
     }
 }
 
@@ -59,9 +55,7 @@ fn run<T: Transport>(probe: &mut Probe<'_>, wire: Wire) -> Result<()> {
     let unit = Unit(probe.options.address);
     ensure!(wire == Wire::Tcp || unit != Unit::BROADCAST, "no device answers at address 0");
     let mut config = Config::default();
-    config.timeout = Duration::from_micros(
-        PATIENCE.as_micros().saturating_add(probe.options.latency.as_micros()),
-    );
+    config.timeout = PATIENCE + probe.options.latency;
     config.echo = probe.options.echo;
     config.timing = Timing::buffered(probe.options.serial.baud);
     config.tolerances = Tolerances::LOWER_CASE;
@@ -91,9 +85,7 @@ fn read_the_map<T: Transport>(probe: &mut Probe<'_>, client: &mut Client<T>) {
         {
             probe.case(name, "Standard Output 1179 Object", |_| {
                 let in_range = (Fixed(0)..=Fixed(most * 10_000)).contains(&value);
-                in_range
-                    .then_some(())
-                    .ok_or_else(|| Miss::differs(name, format!("0 to {most}"), value))
+                Miss::unless(in_range, name, format!("0 to {most}"), value)
             });
         }
     }
@@ -150,13 +142,11 @@ fn provoke_errors<T: Transport>(
         let is_refusal = |bytes: &[u8]| {
             bytes == refusal || wire == Wire::Ascii && bytes.eq_ignore_ascii_case(&refusal)
         };
-        match heard.windows(refusal.len()).any(is_refusal) {
-            true => Ok(()),
-            false if heard.is_empty() => Err(Miss::Silent),
-            false => {
-                Err(Miss::differs("reply", hex_text::format(&refusal), hex_text::format(&heard)))
-            }
+        if heard.is_empty() {
+            return Err(Miss::Silent);
         }
+        let is_refused = heard.windows(refusal.len()).any(is_refusal);
+        Miss::unless(is_refused, "reply", hex_text::format(&refusal), hex_text::format(&heard))
     });
     if wire == Wire::Tcp {
         return Ok(());
@@ -181,7 +171,7 @@ fn provoke_errors<T: Transport>(
 }
 
 /// Flips the coil that blinks an LED, which must change that bit of the control word and no other.
-fn wink<T: Transport>(probe: &mut Probe<'_>, client: &mut Client<T>) -> Result<(), Miss> {
+fn wink<T: Transport>(probe: &mut Probe<'_>, client: &mut Client<T>) -> Checked {
     let before = client.ask(probe, Request::read(CONTROL))?.value(CONTROL)?;
     let was_on = before.switches().contains(Switches::WINK);
     let mut set = |probe: &mut Probe<'_>, value| {
@@ -198,33 +188,19 @@ mod tests {
     use codec_core::Direction;
 
     use super::Wire;
-    use crate::{
-        probe::Options,
-        protocols::testing::{options, probe},
-        simulate::{Settings, Simulator},
-    };
-
-    fn simulator(protocol: &str) -> Simulator {
-        Simulator::new(protocol, &Settings::default()).unwrap()
-    }
+    use crate::{link::Link, protocols::testing::Rig, simulate::Settings};
 
     #[test]
     fn only_the_wink_coil_is_ever_written_and_it_is_put_back() {
         for protocol in ["modbus-rtu", "modbus-ascii", "modbus-tcp"] {
             for allow_writes in [false, true] {
-                let mut simulator = simulator(protocol);
-                let options = Options { allow_writes, ..options(&simulator) };
-                let mut pdus = Vec::new();
-                probe(&mut simulator, options, &mut |from, bytes| {
-                    if from == Direction::Host {
-                        pdus.push(match protocol {
-                            "modbus-rtu" => bytes[1..bytes.len() - 2].to_vec(),
-                            "modbus-ascii" => hex::decode(&bytes[3..bytes.len() - 4]).unwrap(),
-                            _ => bytes[7..].to_vec(),
-                        });
-                    }
-                    bytes
-                });
+                let pdu = |frame: &Vec<u8>| match protocol {
+                    "modbus-rtu" => frame[1..frame.len() - 2].to_vec(),
+                    "modbus-ascii" => hex::decode(&frame[3..frame.len() - 4]).unwrap(),
+                    _ => frame[7..].to_vec(),
+                };
+                let sent = Rig::new(protocol).writing(allow_writes).probe().sent;
+                let mut pdus: Vec<_> = sent.iter().map(pdu).collect();
                 assert!(pdus.len() > 8);
                 pdus.retain(|pdu| !matches!(pdu[0], 1..=4 | 24));
                 let wink = [[5, 0, 6, 0xFF, 0], [5, 0, 6, 0, 0]];
@@ -235,10 +211,9 @@ mod tests {
 
     #[test]
     fn the_simulator_keeps_t3_5_before_its_reply() {
-        use crate::link::Link;
         for (baud, spacing) in [(None, 4011), (Some(1200), 32_084)] {
             let mut simulator =
-                Simulator::new("modbus-rtu", &Settings { baud, ..Settings::default() }).unwrap();
+                Rig::with("modbus-rtu", &Settings { baud, ..Settings::default() }).simulator;
             simulator.write(&[1, 4, 0, 0, 0, 1, 0x31, 0xCA]).unwrap();
             let reply = simulator.read(codec_core::Instant::from_millis(1000)).unwrap();
             assert_eq!((reply.len(), simulator.now().as_micros()), (7, spacing));
@@ -248,11 +223,10 @@ mod tests {
     #[test]
     fn the_probe_keeps_t3_5_before_each_request() {
         let time_at = |baud| {
-            let mut simulator = simulator("modbus-rtu");
-            let mut options = options(&simulator);
-            options.serial.baud = baud;
-            probe(&mut simulator, options, &mut |_, bytes| bytes);
-            crate::link::Link::now(&simulator).as_micros()
+            let mut rig = Rig::new("modbus-rtu");
+            rig.options.serial.baud = baud;
+            rig.probe();
+            rig.simulator.now().as_micros()
         };
         // At least eight requests follow a reply at once, and t3.5 is 4011 µs at 9600 baud and 1750 above.
         assert!(time_at(9600) - time_at(115_200) >= 8 * (4011 - 1750));
@@ -260,9 +234,7 @@ mod tests {
 
     /// The cases that fail when `change` has its way with the unit and PDU of each RTU frame.
     fn failures(sender: Direction, change: impl Fn(&mut Vec<u8>)) -> Vec<String> {
-        let mut simulator = simulator("modbus-rtu");
-        let options = Options { allow_writes: true, ..options(&simulator) };
-        let probed = probe(&mut simulator, options, &mut |from, bytes| {
+        let probed = Rig::new("modbus-rtu").writing(true).probe_with(|from, bytes| {
             let mut body = bytes[..bytes.len() - 2].to_vec();
             change(&mut body);
             if from != sender || body == bytes[..bytes.len() - 2] {
@@ -305,9 +277,7 @@ mod tests {
 
     #[test]
     fn a_device_that_ignores_the_checksum_fails_that_case() {
-        let mut simulator = simulator("modbus-rtu");
-        let options = options(&simulator);
-        let probed = probe(&mut simulator, options, &mut |_, bytes| {
+        let probed = Rig::new("modbus-rtu").probe_with(|_, bytes| {
             Wire::Rtu.frame(0, codec_modbus::Unit(bytes[0]), &bytes[1..bytes.len() - 2]).unwrap()
         });
         assert_eq!(probed.failed(), ["bad-checksum"]);

@@ -21,7 +21,7 @@ use codec_devicenet::{
 use session::{IDENTITY, Session};
 
 use super::remote::BITRATES;
-use crate::probe::{INTERRUPTED, Miss, Probe};
+use crate::probe::{Checked, INTERRUPTED, Miss, Probe};
 
 /// The body of a request for the vendor ID.
 const GET_VENDOR: Part<'_> = Part::Whole(&[0x0E, 1, 1, 1]);
@@ -50,7 +50,7 @@ pub fn run(probe: &mut Probe<'_>, manual: &Manual) -> anyhow::Result<()> {
 }
 
 /// Allocates the node, at the first bit rate at which the bus is not silent.
-fn find_node(probe: &mut Probe<'_>) -> anyhow::Result<(Session, Result<(), Miss>)> {
+fn find_node(probe: &mut Probe<'_>) -> anyhow::Result<(Session, Checked)> {
     let [first, others @ ..] = BITRATES;
     let mut bitrate = probe.options.bitrate.unwrap_or(first);
     let mut untried = others.into_iter();
@@ -81,7 +81,7 @@ fn cases(probe: &mut Probe<'_>, session: &mut Session, manual: &Manual) {
     probe.case("release", manual.allocation, |_| released);
 }
 
-fn allocate(probe: &mut Probe<'_>, session: &mut Session) -> Result<(), Miss> {
+fn allocate(probe: &mut Probe<'_>, session: &mut Session) -> Checked {
     let Session { master, slave, .. } = *session;
     match session.ask(probe, &Request::allocate(Choice::EXPLICIT, master))? {
         Response::Success { .. } => Ok(()),
@@ -139,16 +139,13 @@ fn connections(probe: &mut Probe<'_>, session: &mut Session, manual: &Manual) {
             session.provoke(probe, get_vendor(Id::explicit_request(slave), true), responses)?;
         Miss::unless_equal("XID", true, Explicit::decode(answer.data())?.header.xid)
     };
-    if manual.promises_xid {
-        probe.case("xid", manual.protocol, echoes_xid)
-    } else {
-        probe.assumed("xid", manual.protocol, echoes_xid)
-    };
+    match manual.promises_xid {
+        true => _ = probe.case("xid", manual.protocol, echoes_xid),
+        false => probe.assumed("xid", manual.protocol, echoes_xid),
+    }
     probe.case("duplicate-mac", manual.protocol, |probe| {
-        let (id, claim) = (
-            Id::duplicate_mac(slave),
-            DuplicateMac { response: false, port: 0, identity: IDENTITY },
-        );
+        let id = Id::duplicate_mac(slave);
+        let claim = DuplicateMac { response: false, port: 0, identity: IDENTITY };
         let answer =
             session.provoke(probe, Frame { id, payload: Payload::DuplicateMac(claim) }, id)?;
         match answer.decode()?.payload {
@@ -215,19 +212,14 @@ fn attributes(probe: &mut Probe<'_>, session: &mut Session, profile: &Profile) {
             }
         };
         let (name, clause) = (format!("read/{}", row.name()), clause(row.path()));
-        if row.is_assumed() {
-            probe.assumed(&name, &clause, check)
-        } else {
-            probe.case(&name, &clause, check)
-        };
+        match row.is_assumed() {
+            true => probe.assumed(&name, &clause, check),
+            false => _ = probe.case(&name, &clause, check),
+        }
     }
 }
 
-fn settings(
-    probe: &mut Probe<'_>,
-    session: &mut Session,
-    controls: bool,
-) -> Result<Settings, Miss> {
+fn settings(probe: &mut Probe<'_>, session: &mut Session, controls: bool) -> Checked<Settings> {
     // The DMA's sensor has these at the same places.
     let sensor =
         Context::new(session.read(probe, alta::FLOW_TYPE)?, session.read(probe, alta::FLOW_UNIT)?);
@@ -281,11 +273,7 @@ fn clause(path: Path) -> String {
     format!("{} object, {of_class}{part}", Class(path.class))
 }
 
-fn toggle(
-    probe: &mut Probe<'_>,
-    session: &mut Session,
-    item: Item<bool, ReadWrite>,
-) -> Result<(), Miss> {
+fn toggle(probe: &mut Probe<'_>, session: &mut Session, item: Item<bool, ReadWrite>) -> Checked {
     let before = session.read(probe, item)?;
     let mut set = |value| {
         session.tell(probe, &Request::write(item, value)?)?;

@@ -9,7 +9,7 @@ use codec_devicenet::{
 
 use crate::{
     link::{Link, RunError, Slcan},
-    probe::{Miss, Probe},
+    probe::{Checked, Miss, Probe},
 };
 
 /// No vendor has the number 0, so no device can be taken for the probe.
@@ -31,19 +31,11 @@ impl Session {
         let (master, slave) = (Mac::new(options.master)?, Mac::new(options.address)?);
         anyhow::ensure!(master != slave, "the probe needs a MAC ID of its own: give --master");
         let mut config = Config::new(master, IDENTITY);
-        let late = |time: Duration| {
-            Duration::from_micros(time.as_micros().saturating_add(options.latency.as_micros()))
-        };
-        (config.ack_wait, config.response_timeout) =
-            (late(config.ack_wait), late(config.response_timeout));
+        config.ack_wait = config.ack_wait + options.latency;
+        config.response_timeout = config.response_timeout + options.latency;
         let adapter = Slcan::open(probe, bitrate)?;
-        Ok(Self {
-            master,
-            slave,
-            adapter,
-            host: Host::new(config),
-            timeout: config.response_timeout,
-        })
+        let (host, timeout) = (Host::new(config), config.response_timeout);
+        Ok(Self { master, slave, adapter, host, timeout })
     }
 
     pub fn close(self, probe: &mut Probe<'_>) {
@@ -59,7 +51,7 @@ impl Session {
         &mut self,
         probe: &mut Probe<'_>,
         request: &Request<impl AsRef<[u8]>>,
-    ) -> Result<Response<'_>, Miss> {
+    ) -> Checked<Response<'_>> {
         self.host.start(self.slave, request)?;
         self.adapter.run(&mut self.host, probe).map_err(|error| match error {
             RunError::Exchange(error) if error.kind() == ErrorKind::DuplicateMac => {
@@ -75,7 +67,7 @@ impl Session {
         &mut self,
         probe: &mut Probe<'_>,
         request: &Request<impl AsRef<[u8]>>,
-    ) -> Result<&[u8], Miss> {
+    ) -> Checked<&[u8]> {
         match self.ask(probe, request)? {
             Response::Success { data, .. } => Ok(data),
             Response::Error { general, .. } => Err(Miss::differs("response", "success", general)),
@@ -86,7 +78,7 @@ impl Session {
         &'a mut self,
         probe: &mut Probe<'_>,
         item: Item<T, A>,
-    ) -> Result<T, Miss> {
+    ) -> Checked<T> {
         Ok(item.decode(self.tell(probe, &Request::read(item))?)?)
     }
 
@@ -95,7 +87,7 @@ impl Session {
         probe: &mut Probe<'_>,
         request: &Request<impl AsRef<[u8]>>,
         expected: Status,
-    ) -> Result<(), Miss> {
+    ) -> Checked {
         match self.ask(probe, request)? {
             Response::Error { general, .. } if general == expected => Ok(()),
             Response::Error { general, .. } => Err(Miss::differs("response", expected, general)),
@@ -109,7 +101,7 @@ impl Session {
         probe: &mut Probe<'_>,
         frame: Frame<'_>,
         answer: Id,
-    ) -> Result<CanFrame, Miss> {
+    ) -> Checked<CanFrame> {
         self.listen_after(probe, frame, answer, self.timeout)?.ok_or(Miss::Silent)
     }
 
@@ -118,7 +110,7 @@ impl Session {
         probe: &mut Probe<'_>,
         frame: Frame<'_>,
         answer: Id,
-    ) -> Result<(), Miss> {
+    ) -> Checked {
         match self.listen_after(probe, frame, answer, SILENCE)? {
             Some(frame) => Err(Miss::differs("response", "none", frame)),
             None => Ok(()),
@@ -131,7 +123,7 @@ impl Session {
         frame: Frame<'_>,
         answer: Id,
         time: Duration,
-    ) -> Result<Option<CanFrame>, Miss> {
+    ) -> Checked<Option<CanFrame>> {
         self.adapter.receive(probe, probe.now())?;
         self.adapter.send(probe, frame.to_can()?)?;
         let deadline = probe.now() + time + probe.options.latency;

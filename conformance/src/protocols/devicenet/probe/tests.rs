@@ -3,34 +3,25 @@ use codec_devicenet::{Choice, Config, Host, Identity, Mac, Request, profile::com
 
 use crate::{
     link::Slcan,
-    probe::Options,
-    protocols::testing::{Probed, options, probe},
+    protocols::testing::{Probed, Rig},
     report::{Report, Verdict},
-    simulate::{Settings, Simulator},
+    simulate::Settings,
 };
 
-fn simulator(device: &str) -> Simulator {
-    let settings =
-        Settings { device: Some(device.into()), address: Some(5), ..Settings::default() };
-    Simulator::new("devicenet", &settings).unwrap()
+fn at_5(device: &str) -> Settings {
+    Settings { device: Some(device.into()), address: Some(5), ..Settings::default() }
 }
 
-fn at_5(simulator: &Simulator, allow_writes: bool) -> Options {
-    Options { address: 5, allow_writes, ..options(simulator) }
+fn rig(device: &str) -> Rig {
+    Rig::with("devicenet", &at_5(device))
 }
 
-/// Probes, and gives every frame that was sent as SLCAN, less those that read or acknowledge.
-fn all_but_reads(simulator: &mut Simulator, options: Options) -> (Probed, Vec<String>) {
-    let mut sent = String::new();
-    let probed = probe(simulator, options, &mut |from, bytes| {
-        if from == Direction::Host {
-            sent += std::str::from_utf8(&bytes).unwrap();
-        }
-        bytes
-    });
+/// Every frame that was sent, as SLCAN, less those that read or acknowledge.
+fn all_but_reads(probed: &Probed) -> Vec<String> {
+    let sent = probed.sent_texts().concat();
     let reads = |line: &str| line[5..].starts_with("000E") || line.starts_with("t42C380");
     let frames = sent.split('\r').filter(|line| line.starts_with('t') && !reads(line));
-    (probed, frames.map(String::from).collect())
+    frames.map(String::from).collect()
 }
 
 const CLAIM: &str = "t407700000067617377";
@@ -51,14 +42,13 @@ fn it_writes_nothing_but_one_harmless_setting_and_puts_that_back() {
     for (device, gas_list, write) in
         [("alta", &["t42C4004B3400"][..], "t42C60010300165"), ("dma", &[], "t42C60010300116")]
     {
-        let mut simulator = simulator(device);
+        let mut rig = rig(device);
         let (expected, release) = ([&common[..], gas_list].concat(), ["t42E5004C030101"]);
-        let options = at_5(&simulator, false);
-        assert_eq!(all_but_reads(&mut simulator, options).1, [&expected[..], &release].concat());
+        assert_eq!(all_but_reads(&rig.probe()), [&expected[..], &release].concat());
 
         // The second run finds what the first one found, so that was put back.
-        let options = at_5(&simulator, true);
-        let [first, second] = [(); 2].map(|()| all_but_reads(&mut simulator, options).1);
+        rig.options.allow_writes = true;
+        let [first, second] = [(); 2].map(|()| all_but_reads(&rig.probe()));
         assert_eq!(first, second);
         let mut writes = first[expected.len()..first.len() - 1].to_vec();
         writes.sort();
@@ -68,29 +58,28 @@ fn it_writes_nothing_but_one_harmless_setting_and_puts_that_back() {
 
 #[test]
 fn a_node_that_another_master_owns_is_left_alone() {
-    let mut simulator = simulator("alta");
+    let mut rig = rig("alta").writing(true);
     let (master, slave) = (Mac::new(1).unwrap(), Mac::new(5).unwrap());
     let mut host = Host::new(Config::new(master, Identity { vendor: 1, serial: 1 }));
-    let mut adapter = Slcan::open(&mut simulator, 500_000).unwrap();
+    let mut adapter = Slcan::open(&mut rig.simulator, 500_000).unwrap();
     host.start(slave, &Request::allocate(Choice::EXPLICIT | Choice::POLL, master)).unwrap();
-    adapter.run(&mut host, &mut simulator).unwrap();
+    adapter.run(&mut host, &mut rig.simulator).unwrap();
 
-    let options = at_5(&simulator, true);
-    let (Probed { report, traffic }, sent) = all_but_reads(&mut simulator, options);
+    let probed = rig.probe();
+    let (Probed { report, traffic, .. }, sent) = (&probed, all_but_reads(&probed));
     assert!(!report.passed() && report.to_string().contains("another master owns"), "{report}");
     assert_eq!(sent, [CLAIM, CLAIM, ALLOCATE]);
     assert_eq!(traffic.len(), sent.len() + 1, "{traffic:?}");
 
     host.start(slave, &Request::read(common::ALLOCATION)).unwrap();
-    adapter.run(&mut host, &mut simulator).unwrap();
+    adapter.run(&mut host, &mut rig.simulator).unwrap();
     assert_eq!(host.reply().unwrap().accepted(), Ok(&[3, 1][..]));
 }
 
 /// Probes an ALTA that answers the frame `request` with `response`.
 fn with_answer(request: &str, response: &str) -> Probed {
-    let (mut simulator, mut is_due) = (simulator("alta"), false);
-    let options = at_5(&simulator, false);
-    probe(&mut simulator, options, &mut |from, bytes| match from {
+    let mut is_due = false;
+    rig("alta").probe_with(|from, bytes| match from {
         Direction::Host => {
             is_due = bytes.starts_with(request.as_bytes());
             // The slave ignores these, so it is made to hear a read that it answers.
@@ -125,18 +114,14 @@ fn a_wrong_device_fails_the_right_case() {
 
 #[test]
 fn a_dma_may_keep_its_xid_at_0() {
-    let mut simulator = simulator("dma");
-    let options = at_5(&simulator, false);
-    let Probed { report, .. } = probe(&mut simulator, options, &mut |_, bytes| {
-        String::from_utf8(bytes).unwrap().replace("t42B4408E", "t42B4008E").into()
-    });
+    let report = rig("dma").probe_replacing("t42B4408E", "t42B4008E").report;
     let xid = report.cases.iter().find(|case| case.id.ends_with("xid")).unwrap();
     assert!(report.passed() && xid.verdict == Verdict::Differs, "{report}");
 }
 
 #[test]
 fn another_kind_of_device_is_released_at_once() {
-    let Probed { report, traffic } = with_answer("t42C5000E010101", "t42B4008E2F00");
+    let Probed { report, traffic, .. } = with_answer("t42C5000E010101", "t42B4008E2F00");
     assert!(report.to_string().contains("vendor 47"), "{report}");
     let services = traffic.iter().filter(|record| record.from == Some(Direction::Host));
     let services: Vec<u8> =
@@ -152,25 +137,17 @@ fn a_taken_mac_id_ends_the_run() {
 
 /// The report, and the commands for the bit rate, of a probe of a node that has this rate.
 fn search(node_rate: u32, address: u8, bitrate: Option<u32>, bystander: &str) -> (Report, String) {
-    let settings = Settings {
-        device: Some("dma".into()),
-        address: Some(5),
-        bitrate: Some(node_rate),
-        ..Settings::default()
-    };
-    let (mut simulator, mut sent) =
-        (Simulator::new("devicenet", &settings).unwrap(), String::new());
-    let options = Options { address, bitrate, ..options(&simulator) };
-    let Probed { report, .. } = probe(&mut simulator, options, &mut |from, mut bytes| {
-        match from {
-            Direction::Host => sent += std::str::from_utf8(&bytes).unwrap(),
-            Direction::Device if bytes == b"z\r" => bytes.extend(bystander.bytes()),
-            Direction::Device => {}
+    let mut rig = Rig::with("devicenet", &Settings { bitrate: Some(node_rate), ..at_5("dma") });
+    (rig.options.address, rig.options.bitrate) = (address, bitrate);
+    let probed = rig.probe_with(|from, mut bytes| {
+        if from == Direction::Device && bytes == b"z\r" {
+            bytes.extend(bystander.bytes());
         }
         bytes
     });
+    let sent = probed.sent_texts().concat();
     assert!(sent.ends_with("\rC\r"), "the channel is left open");
-    (report, sent.split('\r').filter(|line| line.starts_with('S')).collect())
+    (probed.report, sent.split('\r').filter(|line| line.starts_with('S')).collect())
 }
 
 #[test]

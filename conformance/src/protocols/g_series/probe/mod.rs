@@ -14,7 +14,7 @@ use codec_mks_ascii::g_series::{
 use crate::{
     dissect::encoded,
     link,
-    probe::{Miss, Plan, Probe},
+    probe::{Checked, Miss, Plan, Probe},
 };
 
 pub const PLAN: Plan = Plan { source: "G-Series MFC RS-485 Digital Interface Supplement", run };
@@ -32,9 +32,7 @@ fn run(probe: &mut Probe<'_>) -> anyhow::Result<()> {
     let address = Address::new(probe.options.address)?;
     ensure!(address != Address::BROADCAST, "no device answers at address 255");
     let mut config = Config::default();
-    config.timeout = Duration::from_micros(
-        config.timeout.as_micros().saturating_add(probe.options.latency.as_micros()),
-    );
+    config.timeout = config.timeout + probe.options.latency;
     config.echo = probe.options.echo;
     // Each quirk fails one case of its own, and not every case.
     config.tolerances = Tolerances::LOST_START | Tolerances::NAK_SUM_PLUS_NINE;
@@ -71,7 +69,7 @@ fn queries(probe: &mut Probe<'_>, master: &mut Master, device: DeviceType) {
 }
 
 /// Three answers never vary.
-fn fixed_value(reply: &Reply) -> Result<(), Miss> {
+fn fixed_value(reply: &Reply) -> Checked {
     if let Ok(maker) = reply.value(commands::MANUFACTURER) {
         return Miss::unless_equal("value", "MKS", maker);
     }
@@ -177,13 +175,13 @@ fn user_tag(probe: &mut Probe<'_>, master: &mut Master) {
 }
 
 impl Master {
-    fn send(&mut self, probe: &mut Probe<'_>, frame: &frame::Request<'_>) -> Result<Reply, Miss> {
+    fn send(&mut self, probe: &mut Probe<'_>, frame: &frame::Request<'_>) -> Checked<Reply> {
         self.host.start_frame(frame)?;
         link::run(&mut self.host, probe)?;
         Ok(*self.host.reply()?)
     }
 
-    fn ask(&mut self, probe: &mut Probe<'_>, request: &Request) -> Result<Reply, Miss> {
+    fn ask(&mut self, probe: &mut Probe<'_>, request: &Request) -> Checked<Reply> {
         self.send(probe, &request.frame(self.address, Checksum::Valid))
     }
 
@@ -191,12 +189,12 @@ impl Master {
         &mut self,
         probe: &mut Probe<'_>,
         command: Command<T, impl Readable>,
-    ) -> Result<Reply, Miss> {
+    ) -> Checked<Reply> {
         self.ask(probe, &Request::read(command))
     }
 
     /// Sends an `MF?` that the host would not write.
-    fn raw(&self, probe: &mut Probe<'_>, bytes: &[u8]) -> Result<(Reply, Checksum), Miss> {
+    fn raw(&self, probe: &mut Probe<'_>, bytes: &[u8]) -> Checked<(Reply, Checksum)> {
         let heard = probe.listen_after(bytes, Config::default().timeout)?;
         let allowed = Tolerances::LOST_START | Tolerances::NAK_SUM_PLUS_NINE;
         let reply = (0..heard.len()).find_map(|noise| {
@@ -212,18 +210,16 @@ impl Master {
         }
     }
 
-    fn needed_no(&self, quirk: Tolerances) -> Result<(), Miss> {
-        match self.host.tolerated().contains(quirk) {
-            true => Err(Miss::differs("quirk", "none", quirk.names().collect::<String>())),
-            false => Ok(()),
-        }
+    fn needed_no(&self, quirk: Tolerances) -> Checked {
+        let was_needed = self.host.tolerated().contains(quirk);
+        Miss::unless(!was_needed, "quirk", "none", quirk.names().collect::<String>())
     }
 
     fn keeping_tag(
         &mut self,
         probe: &mut Probe<'_>,
-        check: impl FnOnce(&mut Self, &mut Probe<'_>) -> Result<(), Miss>,
-    ) -> Result<(), Miss> {
+        check: impl FnOnce(&mut Self, &mut Probe<'_>) -> Checked,
+    ) -> Checked {
         let before = self.read(probe, USER_TAG)?;
         let tag = before.value(USER_TAG)?;
         let restore = Request::write(USER_TAG, tag)
@@ -240,14 +236,10 @@ impl Master {
     }
 }
 
-fn refused(reply: &Reply, codes: &[NakCode]) -> Result<(), Miss> {
-    match reply.status() {
-        Status::Nak(code) if codes.contains(&code) => Ok(()),
-        status => {
-            let codes: Vec<_> = codes.iter().map(|&code| spell(Status::Nak(code))).collect();
-            Err(Miss::differs("reply", codes.join(" or "), spell(status)))
-        }
-    }
+fn refused(reply: &Reply, codes: &[NakCode]) -> Checked {
+    let is_listed = matches!(reply.status(), Status::Nak(code) if codes.contains(&code));
+    let listed: Vec<_> = codes.iter().map(|&code| spell(Status::Nak(code))).collect();
+    Miss::unless(is_listed, "reply", listed.join(" or "), spell(reply.status()))
 }
 
 fn spell(status: Status<'_>) -> String {

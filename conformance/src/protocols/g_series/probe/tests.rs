@@ -1,24 +1,16 @@
-use codec_core::{Direction, Instant};
+use codec_core::Instant;
 
 use crate::{
     link::Link,
-    probe::Options,
-    protocols::testing::{Probed, options, probe},
-    simulate::{Settings, Simulator},
+    protocols::testing::{Probed, Rig},
+    simulate::Simulator,
 };
 
 /// Probes a controller whose tag is `mine`, on a line that `tamper` rewrites.
-fn probed(allow_writes: bool, mut tamper: impl FnMut(String) -> String) -> (Probed, Simulator) {
-    let mut device = Simulator::new("mks-g", &Settings::default()).unwrap();
-    device.write(b"@255UT!mine;FF").unwrap();
-    let options = Options { allow_writes, ..options(&device) };
-    let mut rewrite = |_, bytes| tamper(String::from_utf8(bytes).unwrap()).into_bytes();
-    (probe(&mut device, options, &mut rewrite), device)
-}
-
-fn sent(probed: &Probed) -> Vec<String> {
-    let sent = probed.traffic.iter().filter(|record| record.from == Some(Direction::Host));
-    sent.map(|record| String::from_utf8_lossy(record.data()).into_owned()).collect()
+fn probed(allow_writes: bool, tamper: impl Fn(String) -> String) -> (Probed, Simulator) {
+    let mut rig = Rig::new("mks-g").writing(allow_writes);
+    rig.simulator.write(b"@255UT!mine;FF").unwrap();
+    (rig.probe_text(tamper), rig.simulator)
 }
 
 fn tag(device: &mut Simulator) -> Vec<u8> {
@@ -33,7 +25,7 @@ fn reply(body: &str, offset: u8) -> String {
 
 #[test]
 fn without_permission_it_only_queries() {
-    let sent = sent(&probed(false, |text| text).0);
+    let sent = probed(false, |text| text).0.sent_texts();
     assert!(sent.len() > 40);
     for request in sent {
         let is_harmless = ["!", "AZ", "SR"].iter().all(|part| !request.contains(part));
@@ -44,7 +36,8 @@ fn without_permission_it_only_queries() {
 #[test]
 fn with_permission_it_writes_only_the_tag_and_puts_it_back() {
     let (probed, mut device) = probed(true, |text| text);
-    let writes: Vec<_> = sent(&probed).into_iter().filter(|text| text.contains('!')).collect();
+    let writes: Vec<_> =
+        probed.sent_texts().into_iter().filter(|text| text.contains('!')).collect();
     assert_eq!(writes.len(), 4);
     assert!(writes.iter().all(|text| text.starts_with("@@@254UT!")), "{writes:?}");
     assert_eq!(tag(&mut device), b"@@@000ACKmine;FF");

@@ -1,13 +1,12 @@
 //! The MF1's setup interface. Every case only reads.
 
 use anyhow::ensure;
-use codec_core::Duration;
 use codec_mf1::object::{Object, Parameter, identity};
 use codec_mks_ascii::setup::{Config, Host, Request};
 
 use crate::{
     link,
-    probe::{Miss, Plan, Probe},
+    probe::{Checked, Miss, Plan, Probe},
 };
 
 pub const PLAN: Plan = Plan { source: super::MANUAL, run };
@@ -34,10 +33,9 @@ fn run(probe: &mut Probe<'_>) -> anyhow::Result<()> {
 }
 
 /// Fails unless the reply is of the parameter's type.
-fn read(probe: &mut Probe<'_>, parameter: &'static Parameter) -> Result<(), Miss> {
+fn read(probe: &mut Probe<'_>, parameter: &'static Parameter) -> Checked {
     let mut config = Config::default();
-    let latency = probe.options.latency.as_micros();
-    config.timeout = Duration::from_micros(config.timeout.as_micros().saturating_add(latency));
+    config.timeout = config.timeout + probe.options.latency;
     let mut host = Host::new(config);
     host.start(1, &Request::Read(parameter))?;
     link::run(&mut host, probe)?;
@@ -47,23 +45,13 @@ fn read(probe: &mut Probe<'_>, parameter: &'static Parameter) -> Result<(), Miss
 
 #[cfg(test)]
 mod tests {
-    use codec_core::Direction;
-
-    use crate::{
-        protocols::testing::{options, probe},
-        simulate::{Settings, Simulator},
-    };
+    use crate::protocols::testing::Rig;
 
     #[test]
     fn it_only_reads_and_names_no_function() {
-        let mut simulator = Simulator::new("mf1-setup", &Settings::default()).unwrap();
-        let (options, mut lines) = (options(&simulator), Vec::new());
-        probe(&mut simulator, options, &mut |from, bytes| {
-            lines.extend((from == Direction::Host).then(|| bytes.to_ascii_lowercase()));
-            bytes
-        });
+        let lines = Rig::new("mf1-setup").probe().sent_texts();
         assert!(lines.len() > 300, "{}", lines.len());
-        for line in lines.into_iter().map(|line| String::from_utf8(line).unwrap()) {
+        for line in lines.iter().map(|line| line.to_ascii_lowercase()) {
             let ["$", _, "1", name] = line.split_whitespace().collect::<Vec<_>>()[..] else {
                 panic!("{line:?} is no read")
             };

@@ -16,7 +16,7 @@ use codec_mks_ascii::telegram::{
 
 use crate::{
     link,
-    probe::{Miss, Plan, Probe},
+    probe::{Checked, Miss, Plan, Probe},
 };
 
 pub const PLAN: Plan = Plan { source: super::MANUAL, run };
@@ -33,7 +33,7 @@ struct Target {
 }
 
 impl Target {
-    fn ask(self, probe: &mut Probe<'_>, request: Request) -> Result<Reply, Miss> {
+    fn ask(self, probe: &mut Probe<'_>, request: Request) -> Checked<Reply> {
         let mut host = Host::new(self.config);
         host.start(self.address, &request)?;
         link::run(&mut host, probe)?;
@@ -45,8 +45,8 @@ impl Target {
         self,
         probe: &mut Probe<'_>,
         causes: Causes,
-        provoke: impl FnOnce(&mut Probe<'_>) -> Result<Reply, Miss>,
-    ) -> Result<(), Miss> {
+        provoke: impl FnOnce(&mut Probe<'_>) -> Checked<Reply>,
+    ) -> Checked {
         if !probe.options.allow_writes {
             return Err(Miss::Unsupported(
                 "it sets a status flag, so it needs --allow-writes".into(),
@@ -76,16 +76,14 @@ fn has_communication_error(reply: &Reply) -> bool {
     matches!(reply.error, ErrorSign::Communication | ErrorSign::Both)
 }
 
-fn within(what: &str, value: Decimal, least: i32, most: i32) -> Result<(), Miss> {
+fn within(what: &str, value: Decimal, least: i32, most: i32) -> Checked {
     let fits = (Decimal::from(least)..=most.into()).contains(&value);
-    if fits { Ok(()) } else { Err(Miss::differs(what, format!("{least} to {most}"), value)) }
+    Miss::unless(fits, what, format!("{least} to {most}"), value)
 }
 
 fn run(probe: &mut Probe<'_>) -> anyhow::Result<()> {
     let mut config = Config::default();
-    config.timeout = Duration::from_micros(
-        config.timeout.as_micros().saturating_add(probe.options.latency.as_micros()),
-    );
+    config.timeout = config.timeout + probe.options.latency;
     let mf1 = Target { address: Address::new(probe.options.address)?, config };
     let greet = |probe: &mut Probe<'_>| Ok(mf1.ask(probe, Request::GetFlow)?.value(FLOW)?);
     if probe.contact("Get Actual Flow (F)", greet).is_some() {
@@ -113,11 +111,8 @@ fn readings(probe: &mut Probe<'_>, mf1: Target) {
         if !reply.value(DEVICE_STATUS)?.contains(Status::VALVE_CLOSED) {
             return Ok(());
         }
-        Miss::unless_equal(
-            "the override of a closed valve",
-            Some(ValveOverride::Close),
-            reply.valve,
-        )
+        let closed = Some(ValveOverride::Close);
+        Miss::unless_equal("the override of a closed valve", closed, reply.valve)
     });
     probe.case("error-status", "Get MF1 Error Status (M)", |probe| {
         Ok(mf1.ask(probe, Request::GetErrorStatus)?.value(ERROR_STATUS)?)
@@ -157,51 +152,38 @@ fn lines(probe: &mut Probe<'_>, mf1: Target) -> anyhow::Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use codec_core::Direction;
-
     use crate::{
         link::Link,
-        probe::Options,
-        protocols::testing::{Probed, options, probe},
-        simulate::{Settings, Simulator},
+        protocols::testing::{Probed, Rig},
     };
 
-    fn simulator() -> Simulator {
-        Simulator::new("mf1-ascii", &Settings::default()).unwrap()
-    }
-
-    /// Probes a device in whose telegrams `wrong` stands for `right`.
-    fn tampered(simulator: &mut Simulator, allow_writes: bool, right: &str, wrong: &str) -> Probed {
-        let options = Options { allow_writes, ..options(simulator) };
-        probe(simulator, options, &mut |_, bytes| {
-            String::from_utf8(bytes).unwrap().replace(right, wrong).into()
-        })
+    fn rig() -> Rig {
+        Rig::new("mf1-ascii").writing(true)
     }
 
     fn sent(probed: &Probed) -> String {
-        let requests = probed.traffic.iter().filter(|record| record.from == Some(Direction::Host));
-        requests.map(|record| String::from_utf8_lossy(record.data()).replace('\r', " ")).collect()
+        probed.sent_texts().concat().replace('\r', " ")
     }
 
     const READS: &str = "@01F @01T @01V @01s @01g @01D @01M @01F0000000 @97F ";
 
     #[test]
     fn without_leave_it_only_reads() {
-        assert_eq!(sent(&tampered(&mut simulator(), false, "", "")), READS);
+        assert_eq!(sent(&rig().writing(false).probe()), READS);
     }
 
     #[test]
     fn with_leave_it_only_raises_a_flag_and_clears_it() {
-        let probed = tampered(&mut simulator(), true, "", "");
+        let probed = rig().probe();
         assert_eq!(sent(&probed), format!("{READS}@01F @01Y @01U @01F @01F @01F000 @01U @01F "));
         assert_eq!(probed.traffic.last().unwrap().data(), b"@-CF0.00000\r");
     }
 
     #[test]
     fn a_communication_error_that_it_finds_is_left_for_its_owner() {
-        let mut simulator = simulator();
-        simulator.write(b"@01Y\r").unwrap();
-        assert_eq!(sent(&tampered(&mut simulator, true, "", "")), format!("{READS}@01F @01F "));
+        let mut rig = rig();
+        rig.simulator.write(b"@01Y\r").unwrap();
+        assert_eq!(sent(&rig.probe()), format!("{READS}@01F @01F "));
     }
 
     #[test]
@@ -218,7 +200,7 @@ mod tests {
             ("EY100000", "EY000001", "unknown-command"),
             ("U0000010", "U0000000", "unknown-command"),
         ] {
-            assert_eq!(tampered(&mut simulator(), true, right, wrong).failed(), [case], "{wrong}");
+            assert_eq!(rig().probe_replacing(right, wrong).failed(), [case], "{wrong}");
         }
     }
 }

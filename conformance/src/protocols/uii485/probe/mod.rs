@@ -16,7 +16,7 @@ use super::values::explain;
 use crate::{
     dissect::encoded,
     link,
-    probe::{Miss, Plan, Probe},
+    probe::{Checked, Miss, Plan, Probe},
     record::hex_text,
 };
 
@@ -53,13 +53,9 @@ fn run(probe: &mut Probe<'_>) -> Result<()> {
     (config.retries, config.tolerances) = (0, Tolerances::TURNAROUND_NOISE);
     let session = &mut Session { host: Host::new(config), address };
 
-    if probe.contact("8.1.1", |probe| session.ask(probe, &Request::read(FLOW)).map(drop)).is_none()
-    {
-        return Ok(());
-    }
-    probe.case("in-time", "8", |probe| {
-        (0..10).try_for_each(|_| session.ask(probe, &Request::read(FLOW)).map(drop))
-    });
+    let mut read_flow = |probe: &mut Probe<'_>| session.ask(probe, &Request::read(FLOW)).map(drop);
+    let Some(()) = probe.contact("8.1.1", &mut read_flow) else { return Ok(()) };
+    probe.case("in-time", "8", |probe| (0..10).try_for_each(|_| read_flow(probe)));
     attributes(probe, session);
     for entry in Entry::all().iter().filter(|entry| entry.access() == Access::Monitor) {
         probe.case(&format!("monitor/{}", entry.name()), "8.1.3", |probe| {
@@ -102,23 +98,20 @@ fn attributes(probe: &mut Probe<'_>, session: &mut Session) {
     for entry in Entry::all() {
         let class = Class(entry.path().class);
         let section = Class::KNOWN.iter().take_while(|&&known| known != class).count() + 1;
-        let case = if entry.is_assumed() { Probe::assumed } else { Probe::case };
-        case(
-            probe,
-            &format!("read/{}", entry.name()),
-            &format!("6.{section}"),
-            |probe: &mut Probe<'_>| {
-                fittings
-                    .instances(entry)?
-                    .try_for_each(|instance| session.check(probe, entry, instance))
-            },
-        );
+        let (name, clause) = (format!("read/{}", entry.name()), format!("6.{section}"));
+        let check = |probe: &mut Probe<'_>| {
+            fittings.instances(entry)?.try_for_each(|it| session.check(probe, entry, it))
+        };
+        match entry.is_assumed() {
+            true => probe.assumed(&name, &clause, check),
+            false => _ = probe.case(&name, &clause, check),
+        }
     }
 }
 
 impl Fittings {
     /// The instances that must have the attribute.
-    fn instances(&self, entry: &Entry) -> Result<impl Iterator<Item = u8>, Miss> {
+    fn instances(&self, entry: &Entry) -> Checked<impl Iterator<Item = u8>> {
         let has_it = match self.firmware {
             Some(firmware) => entry.exists_in(firmware),
             None => Firmware::KNOWN.iter().all(|&firmware| entry.exists_in(firmware)),
@@ -176,7 +169,7 @@ fn packets(probe: &mut Probe<'_>, session: &mut Session) -> Result<()> {
     Ok(())
 }
 
-fn refusal(reply: Reply<'_>) -> Result<(), Miss> {
+fn refusal(reply: Reply<'_>) -> Checked {
     match reply.data() {
         Ok([]) => Err(Miss::differs("answer", "NAK", "no refusal")),
         Ok(data) => Err(Miss::differs("answer", "NAK", hex_text::format(data))),
@@ -185,7 +178,7 @@ fn refusal(reply: Reply<'_>) -> Result<(), Miss> {
 }
 
 impl Session {
-    fn ask(&mut self, probe: &mut Probe<'_>, request: &Request<'_>) -> Result<Reply<'_>, Miss> {
+    fn ask(&mut self, probe: &mut Probe<'_>, request: &Request<'_>) -> Checked<Reply<'_>> {
         self.host.start(self.address, request)?;
         link::run(&mut self.host, probe)?;
         Ok(self.host.reply()?)
@@ -195,11 +188,11 @@ impl Session {
         &mut self,
         probe: &mut Probe<'_>,
         attribute: Attribute<T, A>,
-    ) -> Result<T::Value<'_>, Miss> {
+    ) -> Checked<T::Value<'_>> {
         Ok(self.ask(probe, &Request::read(attribute))?.value(attribute)?)
     }
 
-    fn check(&mut self, probe: &mut Probe<'_>, entry: &Entry, instance: u8) -> Result<(), Miss> {
+    fn check(&mut self, probe: &mut Probe<'_>, entry: &Entry, instance: u8) -> Checked {
         let path = Path { instance, ..entry.path() };
         let reply = self.ask(probe, &Request::read_raw(path))?;
         let data = reply.data()?;
@@ -215,7 +208,7 @@ impl Session {
     }
 
     /// Takes two packets of samples, and then expects the stream to stop.
-    fn monitor(&mut self, probe: &mut Probe<'_>, entry: &Entry) -> Result<(), Miss> {
+    fn monitor(&mut self, probe: &mut Probe<'_>, entry: &Entry) -> Checked {
         let is_control =
             [Class::FLOW_CONTROLLER, Class::VALVE_DRIVER].contains(&Class(entry.path().class));
         if is_control && self.get(probe, DEVICE_TYPE).is_ok_and(|kind| kind == "MFM") {
@@ -229,16 +222,13 @@ impl Session {
         link::run(&mut self.host, probe)?;
         probe.expect_silence(&[], ANSWER_TIME)?;
         let size = entry.format().size();
-        match [first, second]
-            .into_iter()
-            .find(|len| len % size != 0 || !(1..=15).contains(&(len / size)))
-        {
-            Some(len) => Err(Miss::differs("packet", "1 to 15 samples", format!("{len} bytes"))),
-            None => Ok(()),
-        }
+        [first, second].into_iter().try_for_each(|len| {
+            let fits = len % size == 0 && (1..=15).contains(&(len / size));
+            Miss::unless(fits, "packet", "1 to 15 samples", format!("{len} bytes"))
+        })
     }
 
-    fn rename(&mut self, probe: &mut Probe<'_>) -> Result<(), Miss> {
+    fn rename(&mut self, probe: &mut Probe<'_>) -> Checked {
         let original = self.get(probe, PET_NAME)?.to_owned();
         let trial = if original == "gaswire" { "gaswire probe" } else { "gaswire" };
         let outcome = self.set_name(probe, trial);
@@ -248,7 +238,7 @@ impl Session {
         Err(Miss::Stop(format!("pet-name could not be put back; it was {original:?}")))
     }
 
-    fn set_name(&mut self, probe: &mut Probe<'_>, name: &str) -> Result<(), Miss> {
+    fn set_name(&mut self, probe: &mut Probe<'_>, name: &str) -> Checked {
         self.ask(probe, &Request::write(PET_NAME, name)?)?.accepted()?;
         Miss::unless_equal("pet-name", name, self.get(probe, PET_NAME)?)
     }

@@ -1,25 +1,15 @@
 use codec_core::Direction::{self, Device, Host};
 
-use crate::{
-    probe::Options,
-    protocols::testing::{Probed, options, probe},
-    simulate::{Settings, Simulator},
-};
+use crate::protocols::testing::{Probed, Rig};
 
-fn probed(allow_writes: bool, mut tamper: impl FnMut(Direction, Vec<u8>) -> Vec<u8>) -> Probed {
-    let mut simulator = Simulator::new("uii485", &Settings::default()).unwrap();
-    let options = Options { allow_writes, ..options(&simulator) };
-    probe(&mut simulator, options, &mut tamper)
+fn probed(allow_writes: bool, tamper: impl FnMut(Direction, Vec<u8>) -> Vec<u8>) -> Probed {
+    Rig::new("uii485").writing(allow_writes).probe_with(tamper)
 }
 
 /// What the probe sent, other than control bytes and packets with no data and no write service.
 fn writes(allow_writes: bool) -> Vec<Vec<u8>> {
-    let mut sent = Vec::new();
-    let probed = probed(allow_writes, |from, bytes| {
-        sent.extend((from == Host).then(|| bytes.clone()));
-        bytes
-    });
-    assert!(probed.report.passed() && sent.len() > 200, "{}", probed.report);
+    let Probed { report, mut sent, .. } = Rig::new("uii485").writing(allow_writes).probe();
+    assert!(report.passed() && sent.len() > 200, "{report}");
     sent.retain(|bytes| match bytes[..] {
         [] | [0x05 | 0x06] => false,
         [_, _, service, _, _, _, _, _, _] => service == 0x81,
@@ -79,10 +69,7 @@ fn old_firmware_is_held_to_its_own_format() {
 #[test]
 fn a_device_that_skips_a_check_fails_its_case() {
     let lenient = |repair: fn(Vec<u8>) -> Vec<u8>| {
-        probed(
-            false,
-            |from, bytes| if from == Host && bytes.len() == 9 { repair(bytes) } else { bytes },
-        )
+        probed(false, |from, it| if from == Host && it.len() == 9 { repair(it) } else { it })
     };
     assert_eq!(lenient(summed).failed(), ["ignores/checksum"]);
     let any_address = lenient(|bytes| [&[0x3F], &bytes[1..]].concat());

@@ -106,26 +106,10 @@ pub fn check(
     piece: usize,
 ) -> Vec<Record> {
     let medium = protocols::find(protocol).unwrap().medium;
-    let decode = |piece: usize| {
-        let mut decoder =
-            primed(&DecodeRequest { protocol, devices, before, input: &Traffic::default() })
-                .unwrap();
-        let mut records = Vec::new();
-        let mut keep = |record: &mut Record| records.push(std::mem::take(record));
-        for input in inputs {
-            if medium.is_stream() {
-                input
-                    .bytes
-                    .chunks(piece)
-                    .for_each(|data| decoder.feed(&Chunk { data, ..input.chunk() }, &mut keep));
-            } else {
-                decoder.feed(&input.chunk(), &mut keep);
-            }
-        }
-        decoder.flush(&mut keep);
-        records
+    let decoder = || {
+        primed(&DecodeRequest { protocol, devices, before, input: &Traffic::default() }).unwrap()
     };
-    let records = decode(usize::MAX);
+    let records = decoder().records(inputs.iter().map(Traffic::chunk));
     let reported: Vec<_> = records.iter().flat_map(Record::data).collect();
     assert_eq!(
         reported,
@@ -133,11 +117,11 @@ pub fn check(
         "bytes lost or invented"
     );
     if medium.is_stream() {
-        assert_eq!(
-            json(&records),
-            json(&decode(piece.max(1))),
-            "pieces of {piece} decode differently"
-        );
+        let pieces = inputs.iter().flat_map(|input| {
+            input.bytes.chunks(piece.max(1)).map(|data| Chunk { data, ..input.chunk() })
+        });
+        let again = decoder().records(pieces);
+        assert_eq!(json(&records), json(&again), "pieces of {piece} decode differently");
     } else {
         assert_eq!(records.len(), inputs.len(), "not one record for each frame");
     }

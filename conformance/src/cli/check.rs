@@ -132,7 +132,8 @@ impl Arguments {
             report.enforce_assumptions();
             return Ok(report);
         };
-        Ok(Adapter::new(command, self.timeout)?.check(|adapter| all.run_where(adapter, &wanted)))
+        let timeout = Duration::from_secs(self.timeout.into());
+        Ok(all.run_where(&mut Adapter::greeted(command, self.timeout, timeout)?, &wanted))
     }
 
     fn check_driver(&self, command: &str, all: &Scenarios) -> Result<Report> {

@@ -35,12 +35,6 @@ pub struct Settings {
     pub from: Option<Direction>,
 }
 
-impl Settings {
-    fn devices(&self) -> Result<Vec<Device>> {
-        self.devices.iter().map(|name| name.parse()).collect()
-    }
-}
-
 /// The records of a stretch of a serial line or a TCP stream, or of one fieldbus payload.
 pub fn bytes(protocol: &str, data: &[u8], settings: &Settings) -> Result<Vec<Record>, SetupError> {
     let chunk = Chunk { data, from: settings.from, ..Chunk::default() };
@@ -69,7 +63,7 @@ pub fn capture(
 ) -> Result<Vec<String>, SetupError> {
     use crate::capture;
     let usual = capture::Settings::new(protocols::find(protocol).map_err(SetupError)?);
-    let devices = &settings.devices().map_err(SetupError)?;
+    let devices = &Device::parse_all(&settings.devices).map_err(SetupError)?;
     let settings = capture::Settings { devices, from: settings.from, ..usual };
     capture::decode(&mut input, settings, &mut |record| each(std::mem::take(record)))
         .map_err(SetupError)
@@ -85,9 +79,5 @@ fn chunks<'a>(
     let is_can = protocol.medium == Medium::Can;
     ensure!(are_can || !is_can, "{name} travels in CAN frames: use `can_frames`");
     ensure!(is_can || !are_can, "{name} does not travel in CAN frames: use `bytes`");
-    let (mut decoder, mut records) = (protocol.decoder(&settings.devices()?)?, Vec::new());
-    let mut keep = |record: &mut Record| records.push(std::mem::take(record));
-    chunks.into_iter().for_each(|chunk| decoder.feed(&chunk, &mut keep));
-    decoder.flush(&mut keep);
-    Ok(records)
+    Ok(protocol.decoder(&Device::parse_all(&settings.devices)?)?.records(chunks))
 }

@@ -72,6 +72,15 @@ impl Decoder {
         places.noise.take().iter_mut().for_each(sink);
     }
 
+    /// The records of `chunks`, after which the input ends.
+    pub fn records<'a>(mut self, chunks: impl IntoIterator<Item = Chunk<'a>>) -> Vec<Record> {
+        let mut records = Vec::new();
+        let mut keep = |record: &mut Record| records.push(std::mem::take(record));
+        chunks.into_iter().for_each(|chunk| self.feed(&chunk, &mut keep));
+        self.flush(&mut keep);
+        records
+    }
+
     /// Reports what need not wait for more, when the input has stalled.
     #[cfg(feature = "capture")]
     pub fn idle(&mut self, sink: Sink<'_>) {

@@ -92,6 +92,12 @@ pub struct Device {
     pub address: Option<u8>,
 }
 
+impl Device {
+    pub fn parse_all(names: &[String]) -> Result<Vec<Self>> {
+        names.iter().map(|name| name.parse()).collect()
+    }
+}
+
 impl FromStr for Device {
     type Err = anyhow::Error;
 
@@ -102,9 +108,9 @@ impl FromStr for Device {
     }
 }
 
-/// The codes of the errors that a decoder can give.
-pub fn wire_codes<K: Kind>() -> Vec<&'static str> {
-    K::WIRE.iter().map(|kind| kind.code()).collect()
+/// The codes of the errors that a decoder can give, less those that it `never` gives here.
+pub fn wire_codes<K: Kind>(never: &[K]) -> Vec<&'static str> {
+    K::WIRE.iter().filter(|kind| !never.contains(kind)).map(|kind| kind.code()).collect()
 }
 
 /// Runs a codec's encoder on a buffer of `max_len`.

@@ -52,6 +52,11 @@ impl Composed {
         Self { frames: frames.into(), care, warnings: Vec::new() }
     }
 
+    /// A request of one frame, on a line that has no identifiers.
+    pub fn one(bytes: Vec<u8>, care: Option<Care>) -> Self {
+        Self::new([Traffic::from_host(bytes)], care)
+    }
+
     pub fn warning(mut self, warning: impl Into<Option<String>>) -> Self {
         self.warnings.extend(warning.into());
         self

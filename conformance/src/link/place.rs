@@ -3,6 +3,7 @@
 use std::fmt;
 
 use anyhow::{Result, anyhow, ensure};
+use gaswire_driver::link;
 
 use super::{Link, Port, Serial, socket::Bridge};
 
@@ -23,9 +24,9 @@ pub struct Place {
 impl Place {
     pub fn open(&self, serial: Serial) -> Result<Box<dyn Link>> {
         Ok(match (&self.port, &self.can) {
-            (Some(path), _) => Box::new(Port::serial(path, serial)?),
+            (Some(path), _) => Box::new(Port::new(link::Port::serial(path, serial)?)),
             (_, Some(interface)) => Box::new(Bridge::open(interface)?),
-            _ => Box::new(Port::tcp(self.tcp.as_deref().unwrap_or_default())?),
+            _ => Box::new(Port::new(link::Port::tcp(self.tcp.as_deref().unwrap_or_default())?)),
         })
     }
 

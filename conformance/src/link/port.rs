@@ -2,7 +2,6 @@
 
 use std::{io, time};
 
-use anyhow::Result;
 use codec_core::Instant;
 use gaswire_driver::{finish, link::Link as _};
 
@@ -73,15 +72,7 @@ pub struct Port {
 }
 
 impl Port {
-    pub fn serial(path: &str, serial: Serial) -> Result<Self> {
-        Ok(Self::of(gaswire_driver::link::Port::serial(path, serial)?))
-    }
-
-    pub fn tcp(address: &str) -> Result<Self> {
-        Ok(Self::of(gaswire_driver::link::Port::tcp(address)?))
-    }
-
-    fn of(port: gaswire_driver::link::Port) -> Self {
+    pub fn new(port: gaswire_driver::link::Port) -> Self {
         Self { opened: port.now(), port }
     }
 }

@@ -18,11 +18,12 @@ pub use plot::Plot;
 pub use printer::{Format, Printer};
 pub use text::TextPrinter;
 
-/// Appends `text` with everything escaped that a terminal could act on or that hides other text.
-pub fn push_printable(out: &mut String, text: &str) {
+/// `text` with everything escaped that a terminal could act on or that hides other text.
+pub fn printable(text: &str) -> String {
     if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
-        return out.push_str(text);
+        return text.into();
     }
+    let mut out = String::new();
     for character in text.chars() {
         match u8::try_from(character) {
             _ if !is_unsafe(character) => out.push(character),
@@ -30,6 +31,7 @@ pub fn push_printable(out: &mut String, text: &str) {
             Err(_) => out.extend(character.escape_unicode()),
         }
     }
+    out
 }
 
 fn is_unsafe(character: char) -> bool {
@@ -43,10 +45,4 @@ fn is_unsafe(character: char) -> bool {
             | '\u{2060}'..='\u{2069}'
             | '\u{FEFF}'..='\u{FFFF}'
     )
-}
-
-pub fn printable(text: &str) -> String {
-    let mut out = String::new();
-    push_printable(&mut out, text);
-    out
 }

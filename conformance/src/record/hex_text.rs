@@ -9,19 +9,14 @@ pub fn pair(byte: u8) -> [u8; 2] {
     [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 0xF)]]
 }
 
-pub fn push(out: &mut String, bytes: &[u8]) {
-    out.reserve(bytes.len() * 3);
+pub fn format(bytes: &[u8]) -> String {
+    let mut out = String::with_capacity(bytes.len() * 3);
     for (index, &byte) in bytes.iter().enumerate() {
         if index > 0 {
             out.push(' ');
         }
         out.extend(pair(byte).map(char::from));
     }
-}
-
-pub fn format(bytes: &[u8]) -> String {
-    let mut out = String::new();
-    push(&mut out, bytes);
     out
 }
 

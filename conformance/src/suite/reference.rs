@@ -21,12 +21,9 @@ impl Implementation for Reference {
     }
 
     fn decode(&mut self, request: &DecodeRequest<'_>) -> Result<Vec<Record>, NoAnswer> {
-        let mut decoder =
+        let decoder =
             primed(request).map_err(|error| NoAnswer::Unsupported(format!("{error:#}")))?;
-        let mut records = Vec::new();
-        decoder.feed(&request.input.chunk(), &mut |record| records.push(std::mem::take(record)));
-        decoder.flush(&mut |record| records.push(std::mem::take(record)));
-        Ok(records)
+        Ok(decoder.records([request.input.chunk()]))
     }
 
     fn encode(&mut self, record: &Record) -> Result<Vec<u8>, NoAnswer> {
@@ -38,7 +35,7 @@ impl Implementation for Reference {
 
 /// A decoder that has seen the earlier traffic.
 pub(crate) fn primed(request: &DecodeRequest<'_>) -> Result<Decoder> {
-    let devices: Result<Vec<Device>> = request.devices.iter().map(|name| name.parse()).collect();
+    let devices = Device::parse_all(request.devices);
     let mut decoder = protocols::find(request.protocol)?.decoder(&devices?)?;
     for traffic in request.before {
         decoder.feed(&traffic.chunk(), &mut |_| ());

@@ -71,9 +71,7 @@ fn parse(path: &Path, text: &str) -> Result<Vec<Vector>> {
             vector.source.clone_from(&file.source);
         }
         let checked = vector.validate().and_then(|()| {
-            let devices: Result<Vec<Device>> =
-                vector.devices.iter().map(|name| name.parse()).collect();
-            protocol.decoder(&devices?)?;
+            protocol.decoder(&Device::parse_all(&vector.devices)?)?;
             let fits =
                 |traffic: &Traffic| traffic.can_id.is_some() == (protocol.medium == Medium::Can);
             ensure!(

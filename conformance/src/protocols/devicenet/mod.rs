@@ -43,7 +43,7 @@ pub static DEVICENET: Protocol = Protocol {
     name: "devicenet",
     medium: Medium::Can,
     devices: DEVICES,
-    error_codes: wire_codes::<ErrorKind>,
+    error_codes: || wire_codes::<ErrorKind>(&[]),
     dissector: |devices| Box::new(dissector::Bus::new(devices)),
     encode: encoder::record,
     models: MODELS,

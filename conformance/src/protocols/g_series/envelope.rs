@@ -9,11 +9,6 @@ use codec_mks_ascii::g_series::{
 
 use crate::record::{Datum, Fields, Record};
 
-/// The decoder's codes less those in `never`. In a stream, what does not start with `@` is noise.
-pub fn error_codes(never: &[ErrorKind]) -> Vec<&'static str> {
-    ErrorKind::WIRE.iter().filter(|kind| !never.contains(kind)).map(|kind| kind.code()).collect()
-}
-
 pub fn describe_request(
     record: &mut Record,
     address: Address,

@@ -25,13 +25,17 @@ use codec_mks_ascii::g_series::{
     frame::{Deframer, Framing, Tolerances},
 };
 
-use crate::{dissect::Stream, protocols::entry::*};
+use crate::{
+    dissect::{Stream, wire_codes},
+    protocols::entry::*,
+};
 
 pub static G_SERIES: Protocol = Protocol {
     name: "mks-g",
     medium: Medium::Text { line_end: b"" },
     devices: &[],
-    error_codes: || envelope::error_codes(&[ErrorKind::Start]),
+    // In a stream, what does not start with `@` is noise.
+    error_codes: || wire_codes(&[ErrorKind::Start]),
     dissector: |_| {
         let allowed = Tolerances::LOST_START | Tolerances::NAK_SUM_PLUS_NINE;
         Stream::boxed(Deframer::new(Framing::new(allowed)), dissector::Conversation::new())

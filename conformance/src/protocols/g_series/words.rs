@@ -9,10 +9,7 @@ use codec_mks_ascii::g_series::{
 };
 
 use super::limits::objection;
-use crate::{
-    dissect::{Composed, Words, encoded, is_named},
-    record::traffic::Traffic,
-};
+use crate::dissect::{Composed, Words, encoded, is_named};
 
 pub const EXAMPLES: &[&str] = &[
     "--address 1 get flow",
@@ -42,7 +39,7 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
         .map_err(|error| entry.map_or(error.into(), |entry| anyhow!(objection(entry, error))))?;
     let frame = request.frame(address, Checksum::Valid);
     let bytes = encoded(Frame::MAX_LEN, |buffer| frame.encode(buffer))?;
-    Ok(Composed::new([Traffic::from_host(bytes)], care))
+    Ok(Composed::one(bytes, care))
 }
 
 /// A name or the letters from the catalogue, in any case; or other letters, in upper case.

@@ -24,21 +24,19 @@ use codec_mks_ascii::gauge::{
 };
 
 use crate::{
-    dissect::Stream,
-    protocols::{entry::*, g_series::envelope},
+    dissect::{Stream, wire_codes},
+    protocols::entry::*,
 };
 
 pub static GAUGE: Protocol = Protocol {
     name: "mks-gauge",
     medium: Medium::Text { line_end: b"" },
     devices: &[],
-    // What is neither ACK nor NAK is read as a request.
-    error_codes: || envelope::error_codes(&[ErrorKind::Start, ErrorKind::Status]),
+    // What does not start with `@` is noise, and what is neither ACK nor NAK is read as a request.
+    error_codes: || wire_codes(&[ErrorKind::Start, ErrorKind::Status]),
     dissector: |_| {
-        Stream::boxed(
-            Deframer::new(Framing::new(Tolerances::LOST_START)),
-            dissector::Conversation::new(),
-        )
+        let framing = Framing::new(Tolerances::LOST_START);
+        Stream::boxed(Deframer::new(framing), dissector::Conversation::new())
     },
     encode: encoder::record,
     models: &[&simulator::MODEL],

@@ -12,7 +12,6 @@ use super::values::objection;
 use crate::{
     dissect::{Composed, Words, encoded, is_named},
     protocols::g_series::words::request_of,
-    record::traffic::Traffic,
 };
 
 pub const EXAMPLES: &[&str] = &[
@@ -37,7 +36,7 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
     })?;
     let bytes = encoded(Frame::MAX_LEN, |buffer| Frame::Request(typed).encode(buffer))?;
     let care = care(function, &data).filter(|_| action == Action::Set);
-    let composed = Composed::new([Traffic::from_host(bytes)], care);
+    let composed = Composed::one(bytes, care);
     let objection = Entry::by_function(function)
         .and_then(|entry| Some(objection(entry, entry.check(&request).err()?)));
     match (objection, named) {

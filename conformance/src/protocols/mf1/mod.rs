@@ -32,9 +32,7 @@ pub static TELEGRAM: Protocol = Protocol {
     medium: Medium::Text { line_end: b"\r" },
     devices: &["mf1"],
     // In a stream, what does not start with `@` is noise.
-    error_codes: || {
-        wire_codes::<telegram::ErrorKind>().into_iter().filter(|&code| code != "start").collect()
-    },
+    error_codes: || wire_codes(&[telegram::ErrorKind::Start]),
     dissector: |_| {
         Stream::boxed(
             telegram::frame::Deframer::default(),
@@ -66,7 +64,7 @@ pub static SETUP: Protocol = Protocol {
     name: "mf1-setup",
     medium: Medium::Text { line_end: b"\r" },
     devices: &["mf1"],
-    error_codes: wire_codes::<setup::ErrorKind>,
+    error_codes: || wire_codes::<setup::ErrorKind>(&[]),
     dissector: |_| {
         Stream::boxed(setup::frame::Deframer::default(), dissector::setup::Terminal::default())
     },

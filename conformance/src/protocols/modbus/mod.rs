@@ -145,6 +145,6 @@ impl Wire {
 fn codes_with(own: &[&str]) -> Vec<&'static str> {
     const FRAMING: &[&str] =
         &["checksum", "start", "hex-digit", "line-end", "protocol-id", "length"];
-    let codes = wire_codes::<ErrorKind>().into_iter();
+    let codes = wire_codes::<ErrorKind>(&[]).into_iter();
     codes.filter(|code| own.contains(code) || !FRAMING.contains(code)).collect()
 }

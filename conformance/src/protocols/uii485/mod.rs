@@ -34,7 +34,7 @@ pub static PROTOCOL: Protocol = Protocol {
     name: "uii485",
     medium: Medium::Binary,
     devices: make::DEVICES,
-    error_codes: wire_codes::<ErrorKind>,
+    error_codes: || wire_codes::<ErrorKind>(&[]),
     dissector: |devices| Stream::boxed(Deframer::default(), dissector::Conversation::new(devices)),
     encode: encoder::record,
     models: &[&simulator::MODEL],

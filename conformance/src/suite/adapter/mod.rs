@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{
     Capabilities, DecodeRequest, Implementation, NoAnswer,
@@ -12,7 +12,6 @@ use super::{
 use crate::{
     protocols,
     record::{Record, hex_text},
-    report::Report,
 };
 
 const VERSION: u32 = 1;
@@ -60,27 +59,17 @@ pub struct Adapter {
 }
 
 impl Adapter {
-    pub fn new(command: &str, timeout_seconds: u16) -> Result<Self> {
+    /// Starts and greets the process, which from then on has only `timeout` for each answer.
+    pub fn greeted(command: &str, start_seconds: u16, timeout: Duration) -> Result<Self> {
         ensure!(!command.trim().is_empty(), "--adapter is empty");
         let process =
             Process::start(command, &[]).with_context(|| format!("cannot start {command:?}"))?;
-        let (timeout, capabilities) =
-            (Duration::from_secs(timeout_seconds.into()), Capabilities::new("adapter", &[]));
-        Ok(Self { process, timeout, capabilities, requests: 0, broken: None })
-    }
-
-    /// Starts and greets the process, which from then on has only `timeout` for each answer.
-    pub fn greeted(command: &str, start_seconds: u16, timeout: Duration) -> Result<Self> {
-        let mut adapter = Self::new(command, start_seconds)?;
+        let (start, capabilities) =
+            (Duration::from_secs(start_seconds.into()), Capabilities::new("adapter", &[]));
+        let mut adapter = Self { process, timeout: start, capabilities, requests: 0, broken: None };
         _ = adapter.greet();
         adapter.timeout = timeout;
         Ok(adapter)
-    }
-
-    /// Greets the process, then lets `run` test it.
-    pub fn check(mut self, run: impl FnOnce(&mut Self) -> Report) -> Report {
-        _ = self.greet();
-        run(&mut self)
     }
 
     fn greet(&mut self) -> Result<(), NoAnswer> {
@@ -140,11 +129,7 @@ impl Adapter {
         }
     }
 
-    fn parse<T: for<'de> Deserialize<'de>>(
-        &mut self,
-        line: &str,
-        due: &str,
-    ) -> Result<T, NoAnswer> {
+    fn parse<T: DeserializeOwned>(&mut self, line: &str, due: &str) -> Result<T, NoAnswer> {
         serde_json::from_str(line).map_err(|error| {
             let start: String = line.chars().take(120).collect();
             self.breaks(format!("sent what is not {due} ({error}): {start}"))

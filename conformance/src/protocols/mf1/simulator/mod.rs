@@ -62,6 +62,8 @@ pub struct Mf1 {
     /// When the valve shuts unless a command comes.
     failsafe: Instant,
     pub has_timed_out: bool,
+    /// It has sent an error telegram since the communication status was last taken.
+    has_refused: bool,
 }
 
 impl Body for Mf1 {
@@ -76,8 +78,8 @@ impl Body for Mf1 {
         self.memory.restore(&self.factory, |parameter, _| !parameter.is_stored());
         self.memory.set(status::START_UP_CNT, self.memory.get(status::START_UP_CNT) + 1.0);
         (self.command, self.total, self.terminal) = Default::default();
-        (self.failsafe, self.has_timed_out, self.has_controller_error) =
-            (Instant::NEVER, false, false);
+        self.failsafe = Instant::NEVER;
+        (self.has_timed_out, self.has_refused, self.has_controller_error) = (false, false, false);
         self.flow.ramp_to(0.0, Duration::ZERO);
         self.steer();
     }
@@ -131,6 +133,7 @@ impl Mf1 {
             has_failsafe: false,
             failsafe: Instant::NEVER,
             has_timed_out: false,
+            has_refused: false,
         };
         mf1.steer();
         Ok(mf1)

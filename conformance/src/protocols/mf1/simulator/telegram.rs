@@ -12,8 +12,8 @@ use super::Mf1;
 use crate::{
     link::Serial,
     simulate::{
-        Log, Responder, World,
-        models::{Body, Build, GasState, Model},
+        Log, Responder,
+        models::{Body, Build, Model},
     },
 };
 
@@ -32,7 +32,7 @@ pub static MODEL: Model = Model {
     build: Build::Serial(|setup| {
         let (device, mut mf1) = (Device::new(Address::new(setup.address)?), Mf1::new(&setup)?);
         mf1.has_failsafe = true;
-        Ok(Box::new(Telegrams { device, mf1, log: setup.log, has_refused: false }))
+        Ok(Box::new(Telegrams { device, mf1, log: setup.log }))
     }),
     #[cfg(feature = "cli")]
     probe: crate::protocols::mf1::probe::telegram::PLAN,
@@ -42,8 +42,6 @@ struct Telegrams {
     device: Device,
     mf1: Mf1,
     log: Log,
-    /// It has sent an error telegram since the communication status was last taken.
-    has_refused: bool,
 }
 
 impl Responder for Telegrams {
@@ -54,7 +52,7 @@ impl Responder for Telegrams {
     }
 
     fn body(&mut self) -> &mut dyn Body {
-        self
+        &mut self.mf1
     }
 
     fn listen_afresh(&mut self) {
@@ -67,7 +65,7 @@ impl Responder for Telegrams {
         let answer =
             self.device.request().map_err(Causes::from).and_then(|request| self.obey(request));
         let answer = answer.or_else(|causes| {
-            self.has_refused = true;
+            self.mf1.has_refused = true;
             self.device.refusal(causes)
         });
         let error = match self.communication() {
@@ -81,29 +79,10 @@ impl Responder for Telegrams {
     }
 }
 
-impl Body for Telegrams {
-    fn enter(&mut self, now: Instant, world: World) {
-        self.mf1.enter(now, world);
-    }
-
-    fn power_cycle(&mut self, now: Instant) {
-        self.mf1.power_cycle(now);
-        self.has_refused = false;
-    }
-
-    fn gas(&mut self, now: Instant) -> Option<GasState> {
-        self.mf1.gas(now)
-    }
-
-    fn setup(&mut self, now: Instant, input: &[u8]) -> Option<Vec<u8>> {
-        self.mf1.setup(now, input)
-    }
-}
-
 impl Telegrams {
     fn communication(&self) -> CommunicationStatus {
         let flag = |is_set, flag| if is_set { flag } else { CommunicationStatus::NONE };
-        flag(self.has_refused, CommunicationStatus::ERROR_TELEGRAM)
+        flag(self.mf1.has_refused, CommunicationStatus::ERROR_TELEGRAM)
             | flag(self.mf1.has_timed_out, CommunicationStatus::TIMEOUT)
     }
 
@@ -125,7 +104,7 @@ impl Telegrams {
             }
             Request::TakeCommunicationStatus => {
                 let status = self.communication();
-                (self.has_refused, self.mf1.has_timed_out) = (false, false);
+                (self.mf1.has_refused, self.mf1.has_timed_out) = (false, false);
                 // This is also how a host leaves without causing a timeout.
                 self.mf1.failsafe = Instant::NEVER;
                 return Ok(Answer::CommunicationStatus(status));

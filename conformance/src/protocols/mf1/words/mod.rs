@@ -17,10 +17,7 @@ use codec_mks_ascii::telegram::{
 use image::{assign, decimal};
 
 use super::dissector::profinet::module_named;
-use crate::{
-    dissect::{Composed, Words, choice, encoded, integer},
-    record::traffic::Traffic,
-};
+use crate::dissect::{Composed, Words, choice, encoded, integer};
 
 pub const CYCLIC_EXAMPLES: &[&str] = &[
     "set valve normal setpoint 50",
@@ -49,7 +46,7 @@ pub fn telegram(words: &Words<'_>) -> Result<Composed> {
         }
     };
     let bytes = encoded(Frame::MAX_LEN, |buffer| request.frame(address)?.encode(buffer))?;
-    Ok(Composed::new([Traffic::from_host(bytes)], request.care()))
+    Ok(Composed::one(bytes, request.care()))
 }
 
 pub fn commands() -> impl Iterator<Item = Letter> {
@@ -60,7 +57,7 @@ pub fn ethercat(words: &Words<'_>) -> Result<Composed> {
     let command = whole_command(words)?;
     let payload = ethercat::Payload::Rx(command.into());
     let bytes = encoded(ethercat::Payload::MAX_LEN, |buffer| payload.encode(buffer))?;
-    Ok(Composed::new([Traffic::from_host(bytes)], command.control.switches().care()))
+    Ok(Composed::one(bytes, command.control.switches().care()))
 }
 
 pub fn profinet(words: &Words<'_>) -> Result<Composed> {
@@ -79,7 +76,7 @@ pub fn profinet(words: &Words<'_>) -> Result<Composed> {
         Some(module) => bail!("only the device sends slot {module}"),
     };
     let bytes = encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?;
-    Ok(Composed::new([Traffic::from_host(bytes)], command.control.switches().care()))
+    Ok(Composed::one(bytes, command.control.switches().care()))
 }
 
 /// `set NAME VALUE...` over the device's defaults, and the names that were given.

@@ -10,14 +10,13 @@ use super::image::{fixed, flags};
 use crate::{
     dissect::{Composed, Words, choice, encoded, integer},
     protocols::mf1::dissector::profibus::{MODES, numbers},
-    record::traffic::Traffic,
 };
 
 pub fn compose(words: &Words<'_>) -> Result<Composed> {
     let (payload, care) = match words.words[..] {
         ["configuration", module] => {
             let bytes = choice(module, &Configuration::ALL, Configuration::name)?.bytes();
-            return Ok(Composed::new([Traffic::from_host(bytes.into())], None));
+            return Ok(Composed::one(bytes.into(), None));
         }
         ["small-setup", ref pairs @ ..] => {
             let mut small = setup(pairs, 4)?.small;
@@ -62,7 +61,7 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
         ),
     };
     let bytes = encoded(Payload::MAX_LEN, |buffer| payload.encode(buffer))?;
-    Ok(Composed::new([Traffic::from_host(bytes)], care))
+    Ok(Composed::one(bytes, care))
 }
 
 /// A setup in which the first `count` names may be given, and each that is given applies.

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     dissect::{Composed, Words, encoded, integer, is_named},
-    record::{hex_text, traffic::Traffic},
+    record::hex_text,
 };
 
 pub const EXAMPLES: &[&str] = &[
@@ -75,8 +75,7 @@ pub fn compose(words: &Words<'_>) -> Result<Composed> {
     // Nobody knows what an undocumented attribute holds.
     let care = make.entry(request.path(), request.data()).map_or(Some(Care::Factory), Entry::care);
     let care = care.filter(|_| request.service() == Service::Write);
-    Ok(Composed::new([Traffic::from_host(bytes)], care)
-        .warning(make.difference(request.path(), request.data())))
+    Ok(Composed::one(bytes, care).warning(make.difference(request.path(), request.data())))
 }
 
 fn path(words: [&str; 3]) -> Result<Path> {

@@ -21,7 +21,7 @@ Examples:
   gaswire sim -p devicenet --device alta@5 --device dma@6 --tcp 5021
   gaswire sim -p devicenet --device alta --address 5 --can vcan0
 
-Each line on standard input changes the world; `@ADDRESS` before it picks one instrument:
+With --stdin, each line on standard input changes the world; `@ADDRESS` before it picks one instrument:
   pressure TORR            what a gauge sees
   supply on|off|PERCENT    the most gas that can flow
   zero PERCENT             how far the sensor's zero has drifted
@@ -67,6 +67,10 @@ pub struct Arguments {
     /// from 0 to 1 (else 1)
     #[arg(long, value_name = "KIND[=CHANCE]", value_delimiter = ',', value_parser = fault)]
     fault: Vec<(String, f64)>,
+    /// Take changes to the world from standard input, as listed below
+    // Not by default, since a simulator that a script starts would eat the script's own input.
+    #[arg(long)]
+    stdin: bool,
     /// The same seed and the same requests give the same faults
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
@@ -102,6 +106,9 @@ impl Arguments {
         let setup = setup.map_or(String::new(), |place| format!("# its setup is on {place}\n"));
         let (speak, are) = if names.len() == 1 { ("speaks", "is") } else { ("speak", "are") };
         let (names, protocol) = (names.join(", "), self.protocol.name);
+        if self.stdin {
+            server.read_changes();
+        }
         server.run(format!("{names} {speak} {protocol} and {are} ready on {place}\n{setup}"))?;
         Ok(Status::Fine)
     }

@@ -131,9 +131,13 @@ impl Server {
         Ok(self.simulator.setup(self.simulator.members[0].address, bytes)?)
     }
 
+    /// Takes changes to the world from standard input.
+    pub fn read_changes(&self) {
+        console::listen(self.events.0.clone());
+    }
+
     pub fn run(mut self, greeting: String) -> Result<()> {
         self.log.send(greeting);
-        console::listen(self.events.0.clone());
         loop {
             let turn_ends = if self.waiting.is_empty() { Instant::NEVER } else { self.turn_ends };
             let timeout = self.simulator.next_event().min(turn_ends).since(self.now()).min(LULL);

@@ -58,7 +58,8 @@ fn ask(mut stream: &TcpStream, request: &str, end: u8) -> String {
 
 #[test]
 fn standard_input_changes_the_world_and_may_end() {
-    let mut sim = Running::new(&mut command(), "sim -p mks-g --address 1 --address 2 --tcp 0");
+    let mut sim =
+        Running::new(&mut command(), "sim -p mks-g --address 1 --address 2 --tcp 0 --stdin");
     let line = sim.connect("g-series@1, g-series@2 speak mks-g and are ready");
     sim.enter("nonsense\nflow 12.5\n@2 flow -3");
     sim.logged("changed: @2 flow -3");
@@ -73,8 +74,10 @@ fn standard_input_changes_the_world_and_may_end() {
 
 #[test]
 fn different_devices_share_a_bus() {
-    let mut sim =
-        Running::new(&mut command(), "sim -p devicenet --device alta@5 --device dma@6 --tcp 0");
+    let mut sim = Running::new(
+        &mut command(),
+        "sim -p devicenet --device alta@5 --device dma@6 --tcp 0 --stdin",
+    );
     let mut bus = sim.connect("alta@5, dma@6");
     // Allocate each, and read attribute 6 of its sensor.
     for (request, logged) in [
@@ -90,7 +93,7 @@ fn different_devices_share_a_bus() {
 
 #[test]
 fn the_setup_port_reaches_the_same_instrument() {
-    let mut sim = Running::new(&mut command(), "sim -p mf1-ascii --tcp 0 --setup-tcp 0");
+    let mut sim = Running::new(&mut command(), "sim -p mf1-ascii --tcp 0 --setup-tcp 0 --stdin");
     let (telegrams, setup) = (sim.connect("ready"), sim.connect("its setup"));
     assert_eq!(ask(&setup, "$ Controller 1 SetpointF 12.5\r", b'\r'), "12.5");
     assert!(ask(&telegrams, "@01s\r", b'\r').ends_with("12.5000"));

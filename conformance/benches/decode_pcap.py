@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Measure `gaswire decode` against tshark on a DeviceNet pcap, printed as text.
+"""Measure `gaswire decode` against tshark on pcap files, printed as text.
 
 usage: conformance/benches/decode_pcap.py [BINARY]      (default: a release build of this checkout)
 
-The capture is conformance/samples/alta.log over and over, so it has explicit messages, fragments
-and polls. Needs tshark, hyperfine and GNU time; with valgrind it also counts instructions.
+The DeviceNet capture is conformance/samples/alta.log over and over, so it has explicit messages,
+fragments and polls. The Modbus TCP one has reads of 2, 7 and 16 registers and a write of 2 in turn.
+Needs tshark, hyperfine and GNU time; with valgrind it also counts instructions.
 Exits 1 if a target is missed.
 """
 
@@ -17,24 +18,54 @@ import struct
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 FRAMES = 360_000
-SOCKETCAN = 227
+SOCKETCAN, ETHERNET = 227, 1
 
 
-def write_capture(path: Path, count: int) -> None:
+def devicenet_packets() -> Iterator[bytes]:
     sample = (ROOT / "conformance/samples/alta.log").read_text()
-    frames = [
+    return itertools.cycle(
         struct.pack(">IB3x8s", int(can_id, 16), len(data) // 2, bytes.fromhex(data))
         for can_id, data in re.findall(r"(\w{3})#(\w*)", sample)
-    ]
+    )
+
+
+def modbus_tcp_packets() -> Iterator[bytes]:
+    def read(count: int) -> tuple[bytes, bytes]:
+        registers = [index * 40_503 % 65_536 for index in range(1, count + 1)]
+        return struct.pack(">BHH", 4, 0, count), struct.pack(f">BB{count}H", 4, 2 * count, *registers)
+
+    write = struct.pack(">BHHB2H", 16, 1, 2, 4, 0xA120, 7), struct.pack(">BHH", 16, 1, 2)
+    hosts, ports, sent = [b"\x7f\0\0\1", b"\x7f\0\0\2"], [49_152, 502], [1, 1]
+    for number, pdus in enumerate(itertools.cycle([read(2), read(7), read(16), write])):
+        for side, pdu in enumerate(pdus):
+            data = struct.pack(">HHHB", number % 65_536, 0, len(pdu) + 1, 1) + pdu
+            ends = ports[side], ports[1 - side], sent[side], sent[1 - side]
+            tcp = struct.pack(">HHIIBBHHH", *ends, 0x50, 0x18, 65_535, 0, 0)
+            ip = struct.pack(">BBHIBBH", 0x45, 0, 40 + len(data), 0, 64, 6, 0)
+            yield bytes(12) + b"\x08\0" + ip + hosts[side] + hosts[1 - side] + tcp + data
+            sent[side] += len(data)
+
+
+# Each protocol's link type, its packets, and what tshark needs to dissect them.
+CAPTURES = {
+    "devicenet": (SOCKETCAN, devicenet_packets, ["-d", "can.subdissector,devicenet"]),
+    "modbus-tcp": (ETHERNET, modbus_tcp_packets, []),
+}
+
+
+def write_capture(path: Path, protocol: str, count: int) -> None:
+    link_type, packets, _ = CAPTURES[protocol]
     with path.open("wb") as file:
-        file.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 0xFFFF, SOCKETCAN))
-        for index, frame in zip(range(count), itertools.cycle(frames)):
+        file.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 0xFFFF, link_type))
+        for index, packet in zip(range(count), packets()):
             seconds, millis = divmod(index * 2, 1000)
-            file.write(struct.pack("<4I", 1_700_000_000 + seconds, millis * 1000, 16, 16) + frame)
+            time = 1_700_000_000 + seconds, millis * 1000
+            file.write(struct.pack("<4I", *time, len(packet), len(packet)) + packet)
 
 
 def stderr_of(command: list[str]) -> str:
@@ -59,24 +90,21 @@ def build() -> str:
     return str(next(filter(None, built)))
 
 
-def main() -> int:
-    if missing := [tool for tool in ("tshark", "hyperfine", "time") if not shutil.which(tool)]:
-        sys.exit(f"decode_pcap: install {' and '.join(missing)}")
-    binary = sys.argv[1] if sys.argv[1:] else build()
+def meets_targets(binary: str, protocol: str) -> bool:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         small, large = folder / "small.pcap", folder / "large.pcap"
-        write_capture(small, FRAMES)
-        write_capture(large, 10 * FRAMES)
-        decode = [binary, "decode", "-p", "devicenet"]
+        write_capture(small, protocol, FRAMES)
+        write_capture(large, protocol, 10 * FRAMES)
+        decode = [binary, "decode", "-p", protocol]
         gaswire = [*decode, str(small)]
-        tshark = ["tshark", "-n", "-d", "can.subdissector,devicenet", "-r", str(small)]
+        tshark = ["tshark", "-n", *CAPTURES[protocol][2], "-r", str(small)]
         if f"gaswire: {FRAMES} frames" not in (summary := stderr_of(gaswire)):
             sys.exit(f"decode_pcap: not every frame was decoded: {summary}")
 
         ours, theirs = timings([gaswire, tshark], folder / "times.json")
         memory, memory_large = peak_mib(gaswire), peak_mib([*decode, str(large)])
-        print(f"{FRAMES} frames   median      CPU     memory")
+        print(f"\n{protocol}\n{FRAMES} frames   median      CPU     memory")
         for tool, result, mib in ("gaswire", ours, memory), ("tshark", theirs, peak_mib(tshark)):
             cpu = result["user"] + result["system"]
             print(f"{tool:13} {result['median']:6.3f} s {cpu:6.3f} s {mib:6.1f} MiB")
@@ -93,7 +121,15 @@ def main() -> int:
     }
     for text, is_met in targets.items():
         print("met   " if is_met else "MISSED", text)
-    return 0 if all(targets.values()) else 1
+    return all(targets.values())
+
+
+def main() -> int:
+    if missing := [tool for tool in ("tshark", "hyperfine", "time") if not shutil.which(tool)]:
+        sys.exit(f"decode_pcap: install {' and '.join(missing)}")
+    binary = sys.argv[1] if sys.argv[1:] else build()
+    results = [meets_targets(binary, protocol) for protocol in CAPTURES]
+    return 0 if all(results) else 1
 
 
 if __name__ == "__main__":

@@ -15,6 +15,10 @@ pub trait Meaning {
     /// Sees what is not a frame, as after a damaged request no reply may be paired with an older one.
     fn interrupt(&mut self, record: &mut Record);
 
+    /// As [`Dissector::omit_keys`].
+    #[cfg(feature = "capture")]
+    fn omit_keys(&mut self) {}
+
     /// Tells the framing what to expect, before each event.
     fn steer(&self, _framing: &mut Self::Framing, _from: Option<Direction>) {}
 }
@@ -58,6 +62,11 @@ impl<M: Meaning + 'static, const N: usize> Dissector for Stream<M, N> {
 
     fn flush(&mut self, sink: Sink<'_>) {
         self.drain(None, sink);
+    }
+
+    #[cfg(feature = "capture")]
+    fn omit_keys(&mut self) {
+        self.meaning.omit_keys();
     }
 
     #[cfg(feature = "capture")]

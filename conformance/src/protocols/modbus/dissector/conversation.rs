@@ -14,7 +14,7 @@ use super::{describe, keys};
 use crate::{
     dissect::Device,
     protocols::modbus::{Wire, mf1},
-    record::{Kind, Record},
+    record::{Fields, Kind, Record},
 };
 
 /// How many unanswered TCP requests are remembered.
@@ -31,6 +31,7 @@ pub struct Conversation {
     echoes: bool,
     /// What was skipped since the last frame, less any filler before it.
     noise: Noise,
+    pub are_keys_wanted: bool,
 }
 
 struct Pending {
@@ -50,7 +51,14 @@ struct Noise {
 impl Conversation {
     pub fn new(wire: Wire, devices: &[Device]) -> Self {
         let devices = devices.to_vec();
-        Self { wire, devices, pending: VecDeque::new(), echoes: false, noise: Noise::default() }
+        Self {
+            wire,
+            devices,
+            pending: VecDeque::new(),
+            echoes: false,
+            noise: Noise::default(),
+            are_keys_wanted: true,
+        }
     }
 
     pub fn describe(
@@ -74,6 +82,13 @@ impl Conversation {
         let from = *record.from.get_or_insert_with(|| infer_sender(pdu, request));
 
         record.node = Some(unit.0.into());
+        // Plain reads and writes make up a long capture. Any other summary may quote the keys.
+        let speaks_for_itself = matches!(pdu[0], 1..=6 | 15 | 16)
+            && (from == Direction::Host || place.is_some())
+            && self.mf1_order(unit).is_none();
+        if speaks_for_itself && !self.are_keys_wanted {
+            record.frame = Fields::UNWANTED;
+        }
         if let Some(transaction) = transaction {
             record.frame.set("transaction", transaction);
         }
@@ -121,7 +136,9 @@ impl Conversation {
         let request = Request::decode(pdu)?;
         self.pending.push_back(Pending { transaction, unit, pdu: pdu.into(), echoed: false });
 
-        keys::of_request(&request, pdu, &mut record.frame);
+        if record.frame != Fields::UNWANTED {
+            keys::of_request(&request, pdu, &mut record.frame);
+        }
         describe::request(&request, self.mf1_order(unit), record);
         match (self.wire.is_broadcast(unit), request.function().can_broadcast()) {
             (true, true) => record.note("broadcast"),
@@ -148,7 +165,9 @@ impl Conversation {
             reply = Answer::new(&asked.pdu, pdu)?.decode()?;
             request = Some(Request::decode(&asked.pdu)?);
         }
-        keys::of_reply(&reply, pdu, &mut record.frame);
+        if record.frame != Fields::UNWANTED {
+            keys::of_reply(&reply, pdu, &mut record.frame);
+        }
         describe::reply(request.as_ref(), &reply, self.mf1_order(unit), record);
         if self.wire.is_broadcast(unit) {
             record.warn("no device answers as unit 0");

@@ -20,10 +20,10 @@ pub fn request(request: &Request<'_>, mf1: Option<ByteOrder>, record: &mut Recor
         | Request::ReadDiscreteInputs { address, quantity }
         | Request::ReadHoldingRegisters { address, quantity }
         | Request::ReadInputRegisters { address, quantity } => {
-            format!("read {}", span(function, address, quantity.into()))
+            span("read", function, address, quantity.into())
         }
         Request::ReadWriteRegisters { address, quantity, .. } => {
-            format!("read {} after writing", span(function, address, quantity.into()))
+            span("read", function, address, quantity.into()) + " after writing"
         }
         Request::WriteCoil { .. }
         | Request::WriteCoils { .. }
@@ -31,10 +31,8 @@ pub fn request(request: &Request<'_>, mf1: Option<ByteOrder>, record: &mut Recor
         | Request::WriteRegisters { .. }
         | Request::WriteFileRecords(_) => "write".into(),
         Request::MaskWriteRegister { address, and_mask, or_mask } => {
-            format!(
-                "mask {} with AND 0x{and_mask:04X}, OR 0x{or_mask:04X}",
-                span(function, address, 1)
-            )
+            let masked = span("mask", function, address, 1);
+            format!("{masked} with AND 0x{and_mask:04X}, OR 0x{or_mask:04X}")
         }
         Request::Diagnostics { sub_function, .. } => format!("diagnostics, {sub_function}"),
         Request::ReadFileRecords(groups) => {
@@ -100,10 +98,10 @@ pub fn reply(
         Reply::WriteCoil { address, .. }
         | Reply::WriteRegister { address, .. }
         | Reply::MaskWriteRegister { address, .. } => {
-            record.summary = format!("wrote {}", span(function, address, 1)).into();
+            record.summary = span("wrote", function, address, 1).into();
         }
         Reply::WriteCoils { address, quantity } | Reply::WriteRegisters { address, quantity } => {
-            record.summary = format!("wrote {}", span(function, address, quantity.into())).into();
+            record.summary = span("wrote", function, address, quantity.into()).into();
         }
         Reply::WriteFileRecords(_) => record.summary = "wrote the file records".into(),
         Reply::ReadExceptionStatus(status) => record.value("exception-status", status, ""),
@@ -195,8 +193,13 @@ fn raw(function: Function, record: &mut Record) {
 }
 
 fn registers(table: &str, address: u16, registers: Registers<'_>, record: &mut Record) {
+    record.values.reserve(registers.len());
     for (register, at) in registers.iter().zip(usize::from(address)..) {
-        record.value(format!("{table}-{at}"), register, "");
+        let mut name = String::with_capacity(table.len() + "-65535".len());
+        name.push_str(table);
+        name.push('-');
+        name.push_str(itoa::Buffer::new().format(at));
+        record.value(name, register, "");
     }
 }
 
@@ -215,21 +218,24 @@ fn digits(bits: Bits<'_>) -> String {
     Vec::from_iter(digits.chunks(8).map(String::from_iter)).join(" ")
 }
 
-/// Such as `holding registers 107-109`.
-fn span(function: Function, address: u16, quantity: usize) -> String {
-    format!(
-        "{}{} {}",
-        items(function),
-        if quantity == 1 { "" } else { "s" },
-        range(address, quantity)
-    )
+/// Such as `read holding registers 107-109`. Long captures are full of these, so it avoids `format!`.
+fn span(verb: &str, function: Function, address: u16, quantity: usize) -> String {
+    let mut text = String::with_capacity(48);
+    text.extend([verb, " ", items(function), if quantity == 1 { " " } else { "s " }]);
+    with_range(text, address, quantity)
 }
 
 fn range(first: u16, quantity: usize) -> String {
-    match quantity {
-        1 => first.to_string(),
-        _ => format!("{first}-{}", usize::from(first) + quantity - 1),
+    with_range(String::new(), first, quantity)
+}
+
+fn with_range(mut text: String, first: u16, quantity: usize) -> String {
+    let mut digits = itoa::Buffer::new();
+    text.push_str(digits.format(first));
+    if quantity != 1 {
+        text.extend(["-", digits.format(usize::from(first) + quantity - 1)]);
     }
+    text
 }
 
 fn items(function: Function) -> &'static str {

@@ -75,6 +75,11 @@ impl Meaning for Tcp {
     fn interrupt(&mut self, record: &mut Record) {
         self.0.interrupt(record);
     }
+
+    #[cfg(feature = "capture")]
+    fn omit_keys(&mut self) {
+        self.0.are_keys_wanted = false;
+    }
 }
 
 /// Damage to a function code or byte count leaves no length to go by, so the frame passes for noise

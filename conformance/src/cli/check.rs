@@ -1,6 +1,6 @@
 //! `gaswire check`
 
-use std::{path::PathBuf, time::Duration};
+use std::{cell::RefCell, collections::HashSet, path::PathBuf, time::Duration};
 
 use anyhow::{Context, Result, bail};
 
@@ -32,6 +32,9 @@ pub struct Arguments {
     /// Only this vector or scenario, this case (`ID:decode`, `ID:encode`), or the ids that match, `*` being any text
     #[arg(long, value_name = "PATTERN")]
     id: Vec<String>,
+    /// The patterns of `--id` that have matched something.
+    #[arg(skip)]
+    matched: RefCell<HashSet<String>>,
     /// Only vectors that are printed, corrected, derived, field or assumed
     #[arg(long, value_delimiter = ',', value_parser = provenance)]
     provenance: Vec<Provenance>,
@@ -98,6 +101,12 @@ impl Arguments {
         let mut known = listed.map(KnownFailures::read).transpose()?.unwrap_or_default();
 
         let mut report = check()?;
+        // With no case at all, the report itself says so.
+        for pattern in self.id.iter().filter(|id| !self.matched.borrow().contains(*id)) {
+            if !report.cases.is_empty() {
+                eprintln!("gaswire: --id {pattern} matches nothing");
+            }
+        }
         if let Some(path) =
             self.write_known_failures.as_ref().filter(|_| report.problem().is_none())
         {
@@ -116,9 +125,10 @@ impl Arguments {
 
     /// Whether the filters let a case through. A pattern may match any of its `names`.
     fn wants(&self, provenance: Provenance, names: &[&str]) -> bool {
-        let is_named = |pattern: &String| names.iter().any(|name| matches(pattern, name));
+        let is_named = |pattern: &&String| names.iter().any(|name| matches(pattern, name));
+        self.matched.borrow_mut().extend(self.id.iter().filter(is_named).cloned());
         (self.provenance.is_empty() || self.provenance.contains(&provenance))
-            && (self.id.is_empty() || self.id.iter().any(is_named))
+            && (self.id.is_empty() || self.id.iter().any(|pattern| is_named(&pattern)))
     }
 
     fn check_vectors(&self, all: &Suite) -> Result<Report> {

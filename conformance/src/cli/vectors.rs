@@ -20,6 +20,7 @@ use crate::{
 
 /// Export the built-in vectors or a fuzzer's corpus, or make your own vectors from a capture
 #[derive(clap::Subcommand)]
+#[command(after_help = "Example:\n  gaswire vectors export vectors")]
 pub enum Command {
     /// Write the built-in vectors and their schema into a folder
     #[command(after_help = "Example:\n  gaswire vectors export vectors")]

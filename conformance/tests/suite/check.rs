@@ -52,6 +52,14 @@ fn the_adapter_is_told_neither_the_answer_nor_the_vectors_name() {
 }
 
 #[test]
+fn an_id_that_matches_nothing_is_named() {
+    let output = check(&bench(), "sh rejects", "--id mine/bad-sum --id mine/bad-smu");
+    assert_eq!(output.status, 0);
+    assert!(output.stderr.contains("--id mine/bad-smu matches nothing"), "{}", output.stderr);
+    assert!(!output.stderr.contains("bad-sum"), "{}", output.stderr);
+}
+
+#[test]
 fn filters_choose_the_cases() {
     let dir = bench();
     for (filter, status, totals) in [

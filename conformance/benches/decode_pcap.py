@@ -37,7 +37,8 @@ def devicenet_packets() -> Iterator[bytes]:
 def modbus_tcp_packets() -> Iterator[bytes]:
     def read(count: int) -> tuple[bytes, bytes]:
         registers = [index * 40_503 % 65_536 for index in range(1, count + 1)]
-        return struct.pack(">BHH", 4, 0, count), struct.pack(f">BB{count}H", 4, 2 * count, *registers)
+        reply = struct.pack(f">BB{count}H", 4, 2 * count, *registers)
+        return struct.pack(">BHH", 4, 0, count), reply
 
     write = struct.pack(">BHHB2H", 16, 1, 2, 4, 0xA120, 7), struct.pack(">BHH", 16, 1, 2)
     hosts, ports, sent = [b"\x7f\0\0\1", b"\x7f\0\0\2"], [49_152, 502], [1, 1]
@@ -62,7 +63,7 @@ def write_capture(path: Path, protocol: str, count: int) -> None:
     link_type, packets, _ = CAPTURES[protocol]
     with path.open("wb") as file:
         file.write(struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 0xFFFF, link_type))
-        for index, packet in zip(range(count), packets()):
+        for index, packet in enumerate(itertools.islice(packets(), count)):
             seconds, millis = divmod(index * 2, 1000)
             time = 1_700_000_000 + seconds, millis * 1000
             file.write(struct.pack("<4I", *time, len(packet), len(packet)) + packet)
